@@ -1,0 +1,44 @@
+"""Exact closed forms of exp(tB), log P and f(B) for triangular and nearly triangular matrices."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from .errors import DomainError, InputError, LimitError, TrimatError, UndecidedError
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "ClosedForm",
+    "Decomposition",
+    "DomainError",
+    "InputError",
+    "LimitError",
+    "TrimatError",
+    "UndecidedError",
+    "decompose",
+    "expm",
+    "funm",
+    "generic",
+    "logm",
+    "powm",
+    "sqrtm",
+]
+
+if TYPE_CHECKING:
+    from .closed_form import ClosedForm
+    from .decomposition import Decomposition, decompose
+    from .functions import expm, funm, generic, logm, powm, sqrtm
+else:
+    # SymPy is loaded on first use, so that `trimat --help` answers at once.
+    _MODULES = ("closed_form", "decomposition", "functions")
+
+    def __getattr__(name: str) -> object:
+        if name in __all__:
+            for module in _MODULES:
+                members = vars(import_module(f".{module}", __name__))
+                globals().update({key: members[key] for key in __all__ if key in members})
+            return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

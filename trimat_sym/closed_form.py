@@ -1,0 +1,100 @@
+"""The closed form of a function of a matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from sympy import Basic, Expr, ImmutableMatrix
+
+from .engine.formula import Formula, Place
+from .fields.balls import LOCK
+from .handles import Handle, index, selection
+from .numerics.digits import certain
+from .reading.objects import read_values
+from .storage import State, formula_state, restore_formula
+
+
+class ClosedForm(Handle):
+    """f(B), with entries that are computed on demand. A `Decomposition` makes it.
+
+    >>> import trimat_sym as tm
+    >>> F = tm.decompose("[-a 0; a -b]").exp("t")
+    >>> F[1, 0]
+    a*(-exp(-b*t) + exp(-a*t))/(-a + b)
+    >>> F.conditions
+    (Ne(a, b),)
+    """
+
+    __slots__ = ("_formula",)
+    _formula: Formula
+
+    def __init__(self, formula: Formula) -> None:
+        object.__setattr__(self, "_formula", formula)
+
+    def __getstate__(self) -> State:
+        return formula_state(self._formula)
+
+    def __setstate__(self, state: State) -> None:
+        object.__setattr__(self, "_formula", restore_formula(state))
+
+    def __getitem__(self, key: Any) -> Any:
+        """The entry F[n, m], counted from 0; or a matrix, for slices such as F[:, m]."""
+        return self._select(key, self._formula.entries)
+
+    def _select(self, key: Any, compute: Callable[[Sequence[Place]], list[Expr]]) -> Any:
+        rows, columns, single = selection(key, self._formula.spectrum.size)
+        values = compute([(n, m) for n in rows for m in columns])
+        return values[0] if single else ImmutableMatrix(len(rows), len(columns), values)
+
+    def matrix(self) -> ImmutableMatrix:
+        """All entries.
+
+        >>> import trimat_sym as tm
+        >>> tm.decompose([[1, 0], [1, 2]]).power("n").matrix()
+        Matrix([
+        [       1,    0],
+        [2**n - 1, 2**n]])
+        """
+        return self._formula.matrix()
+
+    def terms(self, n: int, m: int) -> tuple[tuple[Expr, Expr, int], ...]:
+        """Triples (c, λ, j), such that entry (n, m) is the sum of c · f⁽ʲ⁾(λ).
+
+        >>> import trimat_sym as tm
+        >>> tm.decompose("[a 0; c a]").apply("sin(x)").terms(1, 0)
+        ((c, a, 1),)
+        """
+        size = self._formula.spectrum.size
+        with LOCK:
+            return tuple(self._formula.terms(index(n, size), index(m, size)))
+
+    @property
+    def conditions(self) -> tuple[Basic, ...]:
+        """The formula holds wherever B is defined and all of these are true."""
+        return self._formula.conditions()
+
+    def subs(self, values: Any) -> ClosedForm:
+        """The closed form with values for symbols, all put in at once. Gaps may close.
+
+        >>> import trimat_sym as tm
+        >>> tm.decompose("[-a 0; a -b]").exp("t").subs({"b": "a"})[1, 0]
+        a*t*exp(-a*t)
+        """
+        with LOCK:
+            return ClosedForm(self._formula.subs(read_values(values, self._formula.symbols)))
+
+    def evalf(self, digits: int = 15, subs: Any = None, *, entry: Any = None) -> Any:
+        """The matrix of numbers, each correct to `digits` significant digits.
+
+        With `entry`, only that entry (n, m), or those slices, are computed.
+
+        >>> import trimat_sym as tm
+        >>> F = tm.decompose("[-a 0; a -b]").exp("t")
+        >>> F.evalf(20, {"a": 1, "b": "1 + 1e-100", "t": 1}, entry=(1, 0))
+        0.36787944117144232160
+        """
+        with LOCK:
+            formula = self.subs(subs)._formula if subs else self._formula
+            key = (slice(None), slice(None)) if entry is None else entry
+            return self._select(key, lambda places: certain(formula, places, digits))

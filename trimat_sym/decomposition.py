@@ -1,0 +1,146 @@
+"""Decompose a matrix once, then apply any number of functions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from sympy import Basic, Expr, ImmutableMatrix
+
+from .closed_form import ClosedForm
+from .engine import scalar
+from .engine.analysis import analyse
+from .engine.conditions import distinct, gap_conditions
+from .engine.formula import Formula
+from .engine.spectrum import Spectrum
+from .errors import DomainError
+from .fields.balls import LOCK
+from .handles import Handle, index
+from .reading.matrices import read_source
+from .reading.objects import read_value
+from .reading.vocabulary import Vocabulary
+from .rules import function_rule, log_rule
+from .storage import State, restore_spectrum, spectrum_state
+
+
+class Decomposition(Handle):
+    """The coefficients θ of a matrix B, which are the same for every f. `decompose` makes it.
+
+    >>> import trimat_sym as tm
+    >>> D = tm.decompose("[a 0; c b]")
+    >>> D.eigenvalues, D.conditions
+    ((a, b), (Ne(a, b),))
+    """
+
+    __slots__ = ("_spectrum",)
+    _spectrum: Spectrum
+
+    def __init__(self, spectrum: Spectrum) -> None:
+        object.__setattr__(self, "_spectrum", spectrum)
+
+    def __getstate__(self) -> State:
+        return spectrum_state(self._spectrum)
+
+    def __setstate__(self, state: State) -> None:
+        object.__setattr__(self, "_spectrum", restore_spectrum(state))
+
+    @property
+    def eigenvalues(self) -> tuple[Expr, ...]:
+        """All eigenvalues, with repeats; for a triangular matrix, its diagonal in order."""
+        return self._spectrum.diagonal()
+
+    @property
+    def conditions(self) -> tuple[Basic, ...]:
+        """Ne(...) for each gap that some coefficient divides by."""
+        with LOCK:
+            return distinct(gap_conditions(self._spectrum, self._spectrum.poles()))
+
+    def theta(self, n: int, k: int, m: int) -> Expr:
+        """θ_n(k,m), the coefficient of f(b_kk) in entry (n, m) of f(B), counted from 0.
+
+        >>> import trimat_sym as tm
+        >>> tm.decompose("[a 0; c b]").theta(1, 0, 0)
+        c/(a - b)
+        """
+        spectrum = self._spectrum
+        n, k, m = (index(i, spectrum.size) for i in (n, k, m))
+        if spectrum.is_repeated(k):
+            raise DomainError(
+                f"θ needs a simple eigenvalue, and {self.eigenvalues[k]} is repeated; "
+                "use projector(k), or terms(n, m) of a closed form"
+            )
+        with LOCK:
+            return spectrum.projection(n, k, m)
+
+    def projector(self, k: int) -> ImmutableMatrix:
+        """The spectral projector onto the generalised eigenspace of eigenvalue k.
+
+        >>> import trimat_sym as tm
+        >>> tm.decompose([[1, 0], [1, 2]]).projector(0)
+        Matrix([
+        [ 1, 0],
+        [-1, 0]])
+        """
+        size = self._spectrum.size
+        k = index(k, size)
+        with LOCK:
+            entries = [self._spectrum.projection(n, k, m) for n in range(size) for m in range(size)]
+        return ImmutableMatrix(size, size, entries)
+
+    def apply(self, f: Any) -> ClosedForm:
+        """f(B), for a SymPy function, a Lambda, a Python callable, or text in x.
+
+        >>> import trimat_sym as tm
+        >>> tm.decompose([[2, 0], [1, 2]]).apply("cos(x)")[1, 0]
+        -sin(2)
+        """
+        return self._close(function_rule(f, self._spectrum, self._vocabulary()))
+
+    def exp(self, t: Any = 1) -> ClosedForm:
+        """exp(tB).
+
+        >>> import trimat_sym as tm
+        >>> tm.decompose([[0, 0], [1, -1]]).exp("t")[1, 0]
+        1 - exp(-t)
+        """
+        return self._close(scalar.exponential(read_value(t, self._vocabulary(), "the time")))
+
+    def log(self, branch: int | Iterable[int] = 0) -> ClosedForm:
+        """The logarithm that takes λ to log λ + 2πi·branch; one branch, or one for each eigenvalue.
+
+        >>> import trimat_sym as tm
+        >>> tm.decompose([[2, 0], [1, 3]]).log([0, 1])[1, 1]
+        log(3) + 2*I*pi
+        """
+        return self._close(log_rule(branch, self._spectrum))
+
+    def power(self, p: Any) -> ClosedForm:
+        """The principal power B^p, for a number or a symbol p.
+
+        >>> import trimat_sym as tm
+        >>> tm.decompose([[3, 0], [1, 3]]).power("n")[1, 0]
+        3**(n - 1)*n
+        """
+        return self._close(scalar.power(read_value(p, self._vocabulary(), "the exponent")))
+
+    def _vocabulary(self) -> Vocabulary:
+        return Vocabulary.of(self._spectrum.source.symbols)
+
+    def _close(self, f: scalar.Scalar) -> ClosedForm:
+        with LOCK:
+            return ClosedForm(Formula(self._spectrum, f))
+
+
+def decompose(B: Any) -> Decomposition:
+    """The decomposition of a square matrix, from which f(B)_nm = Σ_k f(b_kk) θ_n(k,m).
+
+    >>> import trimat_sym as tm
+    >>> tm.decompose([[1, 0], [1, 2]]).theta(1, 1, 0)
+    1
+    """
+    return decompose_beside(B)
+
+
+def decompose_beside(B: Any, *others: Any) -> Decomposition:
+    """The same, where a name in the text of B means the symbol that another argument holds."""
+    return Decomposition(analyse(read_source(B, Vocabulary.of(others))))

@@ -1,0 +1,225 @@
+"""From coefficients and values of f to SymPy expressions. Most of the time is spent here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+import sympy
+from flint import fmpq
+from sympy import Add, Expr, Mul, S
+
+from .. import limits
+from ..fields.atoms import Factored
+from ..fields.canonical import Builder, class_key, node, number
+from ..fields.exact import Direction, Element, Symbolic
+from ..fields.factored import common_powers
+from ..recursions.theta import Coefficient
+from .scalar import Value
+from .spectrum import Spectrum
+
+
+class Term(NamedTuple):
+    coefficient: Expr
+    value: Expr  # of f, or of a derivative
+
+
+class Arranged(NamedTuple):
+    """An entry as it is read: front * sum(terms), in the order of the diagonal."""
+
+    front: Expr
+    terms: list[Term]
+
+
+def factor_out(spectrum: Spectrum, terms: list[Coefficient]) -> tuple[Element, list[Coefficient]]:
+    """The factors that all terms share, and the terms without them, the first one positive."""
+    field = spectrum.field
+    if len(terms) < 2 or not isinstance(field, Symbolic):
+        return field.one, terms
+    common = common_powers([value for _, _, value in terms])
+    if not common:
+        return field.one, terms
+    kind, _, first = terms[0]
+    size = abs(first.constant)
+    front = Factored(size if all(abs(t[2].constant) == size for t in terms) else fmpq(1), common)
+    if field.factors(first / front, spectrum.eigenvalues[kind].direction)[0] < 0:
+        front = -front
+    inverse = front**-1
+    return front, [(kind, order, value * inverse) for kind, order, value in terms]
+
+
+def front_factors(field: Symbolic, front: Factored, direction: Direction) -> tuple[fmpq, list[Expr]]:
+    """The front's factors, with one gap turned round if that saves a minus sign."""
+    constant, factors = field.factors(front, direction)
+    if constant < 0:
+        gaps = [a for a, e in front.powers.items() if e % 2 and " - " in getattr(a, "text", "")]
+        if gaps:
+            gap = min(gaps, key=lambda a: (front.powers[a], a.text))
+            turned = field.power(gap, front.powers[gap], -field.orientation(gap, direction))
+            factors[list(front.powers).index(gap)] = turned
+            constant = -constant
+    return constant, factors
+
+
+def scaled(spectrum: Spectrum, x: Element, kind: int) -> Expr:
+    """An element that stands in front of, or alone in, the terms of an eigenvalue."""
+    field = spectrum.field
+    if not isinstance(field, Symbolic):
+        return field.to_sympy(x)
+    constant, factors = front_factors(field, x, spectrum.eigenvalues[kind].direction)
+    return field.product(number(constant), factors)
+
+
+def times(coefficient: Expr, value: Value) -> Expr:
+    product = coefficient * value.expr
+    if value.held is S.One or product is S.Zero:
+        return product
+    factors = () if product is S.One else Mul.make_args(product)
+    return Mul(*factors, value.held, evaluate=False)
+
+
+class _Numbering(dict[Any, int]):
+    """Gives each key a number when it is first looked up."""
+
+    def __init__(self, make: Callable[[Any], int]) -> None:
+        self._make = make
+
+    def __missing__(self, key: Any) -> int:
+        result = self[key] = self._make(key)
+        return result
+
+
+class Assembler:
+    """Builds a batch of entries.
+
+    Each distinct factor is converted and sorted once, and a term then only sorts small integers.
+    That needs factors that SymPy would not combine; other entries take the public constructors.
+    """
+
+    def __init__(self, spectrum: Spectrum, value: Callable[[int, int], Value], flat: bool) -> None:
+        self._spectrum, self._value, self._flat = spectrum, value, flat
+        field = spectrum.field
+        self._field = field if isinstance(field, Symbolic) else None
+        self._builder = self._field.builder if self._field else Builder()
+        self._symbols = set(self._field.generators.expressions) if self._field else set()
+        self._factors: list[Expr] = []
+        self._numbers = _Numbering(self._register)
+        self._tables: dict[int, _Numbering] = {}
+        self._slots: dict[tuple[int, int], tuple[fmpq | None, list[int]] | None] = {}
+        self._shapes: set[tuple[Expr, ...]] = set()
+        self._budget = limits.RESULT.value
+
+    def entries(self, batch: Iterable[list[Coefficient]]) -> list[Expr]:
+        drafts = [self._draft(terms) for terms in batch]
+        order = sorted(range(len(self._factors)), key=lambda i: self._builder.key(self._factors[i]))
+        ranks = [0] * (2 * len(order))
+        for rank, i in enumerate(order):
+            ranks[2 * i] = ranks[2 * i + 1] = rank
+        by_rank = [self._factors[i] for i in order]
+        drafts.reverse()  # so that each can be dropped when it is used
+        return [self._build(drafts.pop(), ranks, by_rank) for _ in range(len(drafts))]
+
+    def _register(self, factor: Expr) -> int:
+        self._factors.append(factor)
+        return 2 * (len(self._factors) - 1)
+
+    def _table(self, kind: int) -> _Numbering:
+        """Numbers for the powers in one eigenvalue's terms; odd where turning changes the sign."""
+        field, direction = self._field, self._spectrum.eigenvalues[kind].direction
+        assert field is not None
+
+        def make(power: tuple[Any, int]) -> int:
+            sign = field.orientation(power[0], direction)
+            return self._numbers[field.power(*power, sign)] + (sign < 0 and power[1] % 2)
+
+        table = self._tables[kind] = _Numbering(make)
+        return table
+
+    def _slot(self, kind: int, order: int) -> tuple[fmpq | None, list[int]] | None:
+        """A value's constant, if not 1, and its factors; None if they might combine with others."""
+        value = self._value(kind, order)
+        constant, rest = value.expr.as_coeff_Mul()
+        factors = () if rest is S.One else Mul.make_args(rest)
+        slot = None
+        if value.held is S.One and factors not in self._shapes and all(map(self._inert, factors)):
+            self._shapes.add(factors)
+            scale = None if constant is S.One else fmpq(constant.p, constant.q)
+            slot = scale, [self._numbers[factor] for factor in factors]
+        self._slots[kind, order] = slot
+        return slot
+
+    def _inert(self, factor: Expr) -> bool:
+        base = factor.base if factor.is_Pow and factor.exp.is_Integer else factor
+        if base.is_Symbol:
+            return base not in self._symbols
+        return factor is S.Exp1 or isinstance(factor, sympy.Function | sympy.Subs | sympy.Derivative)
+
+    def _draft(self, terms: list[Coefficient]) -> Any:
+        """The finished entry, or its front and each term's constant and numbered factors."""
+        if not terms:
+            return S.Zero
+        spectrum, field, slots, tables = self._spectrum, self._field, self._slots, self._tables
+        self._spend(terms)
+        front, terms = (spectrum.field.one, terms) if self._flat else factor_out(spectrum, terms)
+        for kind, order, _ in terms:
+            if (slots[kind, order] if (kind, order) in slots else self._slot(kind, order)) is None:
+                return self._public(front, terms)
+        if not spectrum.field.free:
+            return self._public(front, terms)
+        drafted = []
+        for kind, order, x in terms:
+            scale, numbers = slots[kind, order]  # type: ignore[misc]
+            if field:
+                table = tables[kind] if kind in tables else self._table(kind)
+                numbers = [*map(table.__getitem__, x.powers.items()), *numbers]
+                x = -x.constant if sum(numbers) & 1 else x.constant
+            drafted.append((x if scale is None else x * scale, numbers))
+        if not (field and front.powers):
+            return None, drafted
+        return front_factors(field, front, spectrum.eigenvalues[terms[0][0]].direction), drafted
+
+    def _spend(self, terms: Sequence[Coefficient]) -> None:
+        """Count what is written, from the largest of three terms, which is cheap and close."""
+        samples = (terms[0], terms[len(terms) // 2], terms[-1])
+        self._budget -= len(terms) * (max(x.size for *_, x in samples) if self._field else 2)
+        if self._budget < 0:
+            raise limits.RESULT.error("the expanded formula", limits.SMALLER_FORM)
+
+    def _public(self, front: Element, terms: list[Coefficient]) -> Expr:
+        spectrum = self._spectrum
+        convert, eigenvalues = spectrum.field.to_sympy, spectrum.eigenvalues
+        total = Add(
+            *(times(convert(x, eigenvalues[i].direction), self._value(i, j)) for i, j, x in terms)
+        )
+        return scaled(spectrum, front, terms[0][0]) * total
+
+    def _build(self, draft: Any, ranks: list[int], by_rank: list[Expr]) -> Expr:
+        if type(draft) is not tuple:
+            return draft
+        front, drafted = draft
+        rank_of, one = ranks.__getitem__, S.One
+        keyed, lone = [], []
+        for constant, numbers in drafted:
+            c = number(constant)
+            if len(numbers) > 1:
+                order = sorted(map(rank_of, numbers))
+                factors = itemgetter(*order)(by_rank)
+            elif numbers and c is not one and not by_rank[ranks[numbers[0]]].is_Add:
+                order = [ranks[numbers[0]]]
+                factors = (by_rank[order[0]],)
+            else:
+                lone.append(self._builder.product(c, [by_rank[ranks[i]] for i in numbers]))
+                continue
+            # The key is Basic.compare on products: the length, then each argument, numbers first.
+            if c is one:
+                keyed.append((len(order), _AFTER_NUMBERS, 0, 0, order, node(Mul, factors)))
+            else:
+                key = class_key(type(c))[0]
+                keyed.append((len(order) + 1, key, c.p, c.q, order, node(Mul, (c, *factors))))
+        keyed.sort()
+        total = self._builder.merge(lone, [item[-1] for item in keyed])
+        return total if front is None else self._builder.times(number(front[0]), front[1], total)
+
+
+_AFTER_NUMBERS = class_key(sympy.Float)[0]

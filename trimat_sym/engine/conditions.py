@@ -1,0 +1,52 @@
+"""From what a formula divides by to the conditions under which it holds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import sympy
+from sympy import Add, Basic, Expr, Ne
+
+from ..fields.atoms import Polynomial
+from ..fields.exact import Symbolic
+from ..fields.zero import is_zero
+from .spectrum import Spectrum
+
+
+def gap_conditions(spectrum: Spectrum, poles: Iterable[Polynomial]) -> list[Basic]:
+    """One condition for each pole, unless the matrix itself is undefined there."""
+    field = spectrum.field
+    if not isinstance(field, Symbolic):
+        return []
+    own = set().union(*(entry.poles for row in spectrum.rows for entry in row.values()))
+    ordered = sorted(set(poles) - own, key=lambda p: (p.size, sorted(p.variables), p.text))
+    # Asking SymPy about each of a thousand gaps is slow, and it knows nothing of plain symbols.
+    plain = field.free and all(len(x.assumptions0) == 1 for x in field.generators.expressions)
+    bases = map(field.base, ordered)
+    return [_unequal(base) for base in bases] if plain else [c for x in bases for c in nonzero(x)]
+
+
+def nonzero(expr: Expr) -> list[Basic]:
+    """The conditions for expr != 0 that its symbols' assumptions leave open."""
+    if expr.is_Mul:
+        return [condition for factor in expr.args for condition in nonzero(factor)]
+    if expr.is_Pow and expr.exp.is_Rational:
+        return nonzero(expr.base) if expr.exp > 0 else []
+    if not expr.free_symbols:
+        return [] if is_zero(expr) is False else [_unequal(expr)]
+    return [] if isinstance(expr, sympy.exp) or expr.is_zero is False else [_unequal(expr)]
+
+
+def _unequal(expr: Expr) -> Basic:
+    """a - b != 0 as a != b."""
+    terms = Add.make_args(expr)
+    left = Add(*(term for term in terms if term.as_coeff_Mul()[0] > 0))
+    right = Add(*(-term for term in terms if term.as_coeff_Mul()[0] < 0))
+    return Ne(*((right, left) if left.is_number and not right.is_number else (left, right)), evaluate=False)
+
+
+def distinct(conditions: Iterable[Basic]) -> tuple[Basic, ...]:
+    seen: dict[object, Basic] = {}
+    for condition in conditions:
+        seen.setdefault(frozenset(condition.args) if isinstance(condition, Ne) else condition, condition)
+    return tuple(seen.values())

@@ -1,0 +1,91 @@
+"""Which entries are zero and which eigenvalues are equal, however they are spelled."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Hashable, Sequence
+
+import sympy
+from sympy import Expr, S
+
+from ..errors import InputError
+from ..fields.atoms import Factored
+from ..fields.balls import Evaluator, precision
+from ..fields.exact import Element, Field, Symbolic
+from ..fields.zero import sample_points
+from ..recursions.ordering import Rows
+from ..source import Source
+
+
+def convert_rows(field: Field, source: Source) -> Rows:
+    """The matrix over the field, without the entries that are zero in disguise."""
+    rows: Rows = [{} for _ in range(source.size)]
+    for (n, m), entry in sorted(source.entries.items()):
+        try:
+            value = field.convert(entry)
+            if not field.free and _divides_by_zero(field, value):
+                raise ZeroDivisionError
+        except ZeroDivisionError:
+            raise InputError(f"{source.place(n, m)} divides by zero: {entry}") from None
+        if not field.is_zero(value):
+            rows[n][m] = value
+    return rows
+
+
+def _divides_by_zero(field: Field, value: Element) -> bool:
+    return any(field.is_zero(Factored(field.one.constant, {p: 1})) for p in value.poles)
+
+
+def classify(field: Field, values: Sequence[Element]) -> list[int]:
+    """Number the distinct values in the order in which they first occur."""
+    kinds: list[int] = []
+    distinct: list[Element] = []
+    by_print: dict[Hashable, list[int]] = {}
+    balls = _balls(field, values) if isinstance(field, Symbolic) and not field.free else []
+    firsts: list[int] = []
+    for n, value in enumerate(values):
+        twins = by_print.setdefault(field.fingerprint(value), [])
+        suspects = twins
+        if balls:
+            suspects = [i for i, first in enumerate(firsts) if balls[first].overlaps(balls[n])]
+        kind = next((i for i in suspects if _equal(field, distinct[i], value)), len(distinct))
+        if kind == len(distinct):
+            distinct.append(value)
+            firsts.append(n)
+            twins.append(kind)
+        kinds.append(kind)
+    return kinds
+
+
+def _balls(field: Symbolic, values: Sequence[Element]) -> list[Element]:
+    expressions = [field.to_sympy(value) for value in values]
+    symbols = set().union(*(expr.free_symbols for expr in expressions))
+    with precision(128):
+        for point in sample_points(symbols, 1):
+            return list(map(Evaluator(point, sampling=True), expressions))
+        return [Evaluator(sampling=True)(S.NaN)] * len(values)  # these overlap everything
+
+
+def _equal(field: Field, a: Element, b: Element) -> bool:
+    gap = field.expanded([a, -b])
+    verdict = field.is_zero(gap)
+    if verdict is None:
+        warn_undecided(field.to_sympy(gap))
+    return bool(verdict)
+
+
+def warn_undecided(gap: Expr) -> None:
+    warnings.warn(
+        f"cannot decide whether {gap} is zero; the result assumes that it is not",
+        RuntimeWarning,
+        stacklevel=2,
+    )
+
+
+def spelling(field: Field, value: Element, spellings: set[Expr]) -> Expr:
+    """The user's shortest way to write an eigenvalue; a number if it is one."""
+    if not isinstance(value, Factored) or not (value and value.powers):
+        return field.to_sympy(value)
+    if len(spellings) == 1:
+        return next(iter(spellings))
+    return min(spellings, key=lambda x: (sympy.count_ops(x), sympy.default_sort_key(x)))

@@ -1,0 +1,156 @@
+"""f(B): a spectrum and a scalar function, from which entries are computed on demand."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+from flint import acb, fmpq
+from sympy import Basic, Expr, ImmutableMatrix, S
+
+from ..fields.balls import LOCK, Evaluator
+from ..fields.exact import Symbolic, tidy
+from ..progress import track
+from ..recursions.theta import Coefficient
+from .analysis import analyse
+from .assembly import Arranged, Assembler, Term, factor_out, scaled, times
+from .conditions import distinct, gap_conditions
+from .scalar import Scalar, Value, is_undefined
+from .spectrum import Spectrum
+
+Place = tuple[int, int]
+
+
+class Formula:
+    def __init__(self, spectrum: Spectrum, f: Scalar) -> None:
+        self.spectrum, self.f = spectrum, f
+        self.shape = spectrum.size, spectrum.size
+        self._values: dict[tuple[int, int], Value] = {}
+        self._entries: dict[Place, Expr] = {}
+        self._vanishing: set[tuple[int, int]] = set()
+        for kind in range(len(spectrum.eigenvalues)):
+            self.value(kind, 0)  # if f is undefined on the spectrum, say so at once
+        if not spectrum.simple and not f.entire:
+            self._check_derivatives()
+
+    def _check_derivatives(self) -> None:
+        """f(B) must exist as a whole, even if only a harmless entry is asked for."""
+        spectrum = self.spectrum
+        repeated = set(filter(spectrum.is_repeated, range(spectrum.size)))
+        for n, m in spectrum.places():
+            if not spectrum.triangular or (n in repeated and spectrum.kind[n] == spectrum.kind[m]):
+                for kind, order, _ in spectrum.coefficients(n, m):
+                    self.value(kind, order)
+
+    @cached_property
+    def symbols(self) -> frozenset[Expr]:
+        return self.spectrum.source.symbols | self.f.symbols
+
+    def value(self, kind: int, order: int) -> Value:
+        if (kind, order) not in self._values:
+            value = self.f.derivative(self.spectrum.eigenvalues[kind].expr, order)
+            self._values[kind, order] = value
+            if value.expr is S.Zero:
+                self._vanishing.add((kind, order))
+        return self._values[kind, order]
+
+    def places(self) -> list[Place]:
+        """The entries that can be nonzero."""
+        return list(self.spectrum.places())
+
+    def coefficients(self, n: int, m: int) -> list[Coefficient]:
+        return self.spectrum.coefficients(n, m)
+
+    def _visible(self, n: int, m: int) -> list[Coefficient]:
+        """The coefficients whose value of f is not zero."""
+        terms = self.coefficients(n, m)
+        if self.spectrum.simple and not self._vanishing:
+            return terms
+        return [term for term in terms if self.value(*term[:2]).expr is not S.Zero]
+
+    @cached_property
+    def _flat(self) -> bool:
+        """For an undefined f, the coefficient of each f(b_kk) is the point, so none is split."""
+        return is_undefined(self.f)
+
+    @cached_property
+    def collapses(self) -> bool:
+        return self.f.collapses
+
+    def entries(self, places: Sequence[Place]) -> list[Expr]:
+        with LOCK:
+            missing = [place for place in places if place not in self._entries]
+            if len(missing) > self.shape[0]:
+                self.spectrum.complete()
+            assembler = Assembler(self.spectrum, self.value, self._flat)
+            built = assembler.entries(self._visible(*place) for place in track(missing, "entries"))
+            self._entries.update(zip(missing, map(tidy, built) if self.collapses else built, strict=True))
+            return [self._entries[place] for place in places]
+
+    def matrix(self) -> ImmutableMatrix:
+        rows, columns = self.shape
+        flat = [S.Zero] * (rows * columns)
+        places = self.places()
+        for (n, m), entry in zip(places, self.entries(places), strict=True):
+            flat[n * columns + m] = entry
+        return ImmutableMatrix(rows, columns, flat, copy=False)
+
+    def arranged(self, n: int, m: int) -> Arranged:
+        """The entry for a reader: its terms in order, and their common factors in front."""
+        spectrum = self.spectrum
+        if self.collapses:
+            entry = self.entries([(n, m)])[0]
+            return Arranged(S.One, [Term(entry, S.One)] if entry != 0 else [])
+        front, terms = factor_out(spectrum, self._visible(n, m))
+        if not terms:
+            return Arranged(S.One, [])
+        convert, eigenvalues = spectrum.field.to_sympy, spectrum.eigenvalues
+        return Arranged(
+            scaled(spectrum, front, terms[0][0]),
+            [
+                Term(convert(x, eigenvalues[i].direction), times(S.One, self.value(i, j)))
+                for i, j, x in terms
+            ],
+        )
+
+    @property
+    def holds_back(self) -> bool:
+        """Is some value of f too large to be computed exactly?"""
+        return any(value.held is not S.One for value in self._values.values())
+
+    def ball(self, n: int, m: int, evaluate: Evaluator) -> acb:
+        total, convert = acb(0), self.spectrum.field.to_sympy
+        for kind, order, x in self._visible(n, m):
+            value = self.value(kind, order)
+            coefficient = x if isinstance(x, fmpq) else evaluate(convert(x))
+            total += evaluate(value.expr) * evaluate(value.held) * coefficient
+        return total
+
+    def terms(self, n: int, m: int) -> list[tuple[Expr, Expr, int]]:
+        convert, eigenvalues = self.spectrum.field.to_sympy, self.spectrum.eigenvalues
+        return [
+            (convert(x, eigenvalues[i].direction), eigenvalues[i].expr, j)
+            for i, j, x in self.coefficients(n, m)
+        ]
+
+    def conditions(self, places: Sequence[Place] | None = None) -> tuple[Basic, ...]:
+        """Where these entries hold, or all of them: the gaps first, then what f itself needs."""
+        spectrum = self.spectrum
+        with LOCK:
+            if self.collapses or not isinstance(spectrum.field, Symbolic):
+                poles = set()  # in a rational function of B, the gaps cancel
+            elif places is None and not self._vanishing:
+                poles = spectrum.poles()
+            else:
+                terms = (self._visible(*place) for place in places or self.places())
+                poles = set().union(*(x.poles for entry in terms for *_, x in entry))
+            return distinct([*gap_conditions(spectrum, poles), *self.function_conditions()])
+
+    def function_conditions(self) -> list[Basic]:
+        return [c for _, value in sorted(self._values.items()) for c in value.conditions]
+
+    def subs(self, values: Mapping[Expr, Expr]) -> Formula:
+        """The formula for the substituted matrix, which is right even where a gap closes."""
+        source = self.spectrum.source
+        touched = not source.symbols.isdisjoint(values)
+        return Formula(analyse(source.subs(values)) if touched else self.spectrum, self.f.subs(values))

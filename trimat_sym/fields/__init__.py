@@ -1,0 +1,1 @@
+"""Exact arithmetic, and the decision whether an expression is zero."""

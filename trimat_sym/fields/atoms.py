@@ -1,0 +1,124 @@
+"""The elements of the factored field: a rational constant times powers of interned atoms."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly
+
+Monomial = tuple[tuple[int, int], ...]  # (generator, exponent) pairs
+
+
+class Atom:
+    """One factor: an irreducible polynomial, or a sum that is kept nested. Compared by identity."""
+
+    size: int  # how many symbols it takes to write down
+    degree: int
+    length: int  # terms of the polynomial
+    poly: fmpq_mpoly | None  # None if the sum was too large to expand
+    poles: frozenset[Polynomial] = frozenset()  # what it divides by, inside
+
+    @property
+    def variables(self) -> frozenset[int]:
+        raise NotImplementedError
+
+
+class Polynomial(Atom):
+    """A primitive polynomial with a positive leading coefficient, in generators x0, x1, ..."""
+
+    def __init__(self, poly: fmpq_mpoly, text: str) -> None:
+        self.poly, self.text = poly, text
+        self.length = len(poly)
+        self.size = text.count("x") + self.length - 1
+
+    @cached_property
+    def monomials(self) -> list[tuple[int, Monomial]]:
+        # FLINT's own exponent vectors have a place for each generator, and there may be hundreds.
+        monomials = []
+        for term in self.text.replace(" - ", " + -").split(" + "):
+            coefficient = -1 if term[0] == "-" else 1
+            pairs = []
+            for factor in term.lstrip("-").split("*"):
+                if factor[0] == "x":
+                    generator, _, exponent = factor[1:].partition("^")
+                    pairs.append((int(generator), int(exponent or 1)))
+                else:
+                    coefficient *= int(fmpq(factor).p) if len(factor) > 18 else int(factor)
+            monomials.append((coefficient, tuple(pairs)))
+        return monomials
+
+    @cached_property
+    def degree(self) -> int:  # type: ignore[override]
+        return max(sum(e for _, e in pairs) for _, pairs in self.monomials)
+
+    @cached_property
+    def variables(self) -> frozenset[int]:
+        return frozenset(i for _, pairs in self.monomials for i, _ in pairs)
+
+
+class Nested(Atom):
+    """A sum of factored terms, which is shorter than its expansion. `twin` is that, if known."""
+
+    def __init__(self, terms: list[Factored], twin: Polynomial | None) -> None:
+        self.terms, self.twin = terms, twin
+        self.size = sum(term.size for term in terms)
+        self.poles = frozenset().union(*(term.poles for term in terms))
+        self.poly = twin.poly if twin else None
+        self.length = twin.length if twin else 0
+        self.degree = max(sum(a.degree * e for a, e in t.powers.items()) for t in terms)
+
+    @cached_property
+    def variables(self) -> frozenset[int]:
+        return frozenset().union(*(a.variables for term in self.terms for a in term.powers))
+
+
+class Factored:
+    """constant * prod(atom**exponent). Never changed, so the dictionaries can be shared."""
+
+    __slots__ = ("constant", "powers")
+
+    def __init__(self, constant: fmpq, powers: dict[Any, int]) -> None:
+        self.constant = constant
+        self.powers = powers
+
+    def __bool__(self) -> bool:
+        return bool(self.constant)
+
+    def __neg__(self) -> Factored:
+        return Factored(-self.constant, self.powers)
+
+    def __mul__(self, other: Factored) -> Factored:
+        a, b = self.powers, other.powers
+        if not (a and b):
+            return Factored(self.constant * other.constant, a or b)
+        powers = a | b
+        if len(powers) < len(a) + len(b):
+            for atom in a.keys() & b.keys():
+                if exponent := a[atom] + b[atom]:
+                    powers[atom] = exponent
+                else:
+                    del powers[atom]
+        return Factored(self.constant * other.constant, powers)
+
+    def __pow__(self, n: int) -> Factored:
+        return Factored(self.constant**n, {a: e * n for a, e in self.powers.items()} if n else {})
+
+    def __truediv__(self, other: Factored) -> Factored:
+        result = self * other**-1
+        if any(atom.length > 2 and atom.degree > 1 for atom in other.powers):
+            # A nested sum may be the divisor itself under another name.
+            for atom, e in list(result.powers.items()):
+                if type(atom) is Nested and atom.twin in other.powers:
+                    result *= Factored(fmpq(1), {atom: -e, atom.twin: e})
+        return result
+
+    @property
+    def size(self) -> int:
+        return 1 + sum(atom.size for atom in self.powers)
+
+    @property
+    def poles(self) -> set[Polynomial]:
+        """The polynomials that it divides by, at any depth."""
+        poles = {atom for atom, e in self.powers.items() if e < 0}
+        return poles.union(*(atom.poles for atom in self.powers if atom.poles))

@@ -1,0 +1,72 @@
+"""A Python function that takes only numbers, as a SymPy function that mpmath evaluates."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import flint
+import mpmath
+import sympy
+from flint import acb, arb
+from sympy import Expr
+
+from ..errors import DomainError, UndecidedError
+from .balls import NOT_A_NUMBER, Evaluator, from_mpmath, to_mpmath, with_drift
+
+
+class Numerical(sympy.Function):
+    """f(x, j) is the j-th derivative of the callable at x."""
+
+    nargs = 2
+    implementation: ClassVar[Callable[[Any], Any]]
+
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        x, order = self.args
+        return self.func(x, order + 1) * x.diff(symbol)
+
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        if not self.args[0].is_number:
+            return None
+        with mpmath.workprec(prec + 20):
+            return Expr._from_mpmath(self._call(self.args[0]._to_mpmath(prec + 20)), prec)
+
+    def _eval_ball(self, evaluate: Evaluator) -> acb:
+        """Not rigorous: the radius is the drift between two precisions and two nearby points."""
+        x, bits = evaluate(self.args[0]), flint.ctx.prec
+        if not x.is_finite():
+            return NOT_A_NUMBER
+        values = []
+        for working, real in ((bits, x.real.upper()), (2 * bits, x.real.mid())):
+            with mpmath.workprec(working):
+                point = mpmath.mpf(to_mpmath(real))
+                if not x.imag.is_zero():
+                    point = mpmath.mpc(point, to_mpmath(x.imag.mid()))
+                value = mpmath.mpc(self._call(point))
+                values.append([from_mpmath(part) for part in value._mpc_])
+        parts: list[arb] = list(map(with_drift, *values))
+        return acb(*parts)
+
+    def _call(self, x: Any) -> Any:
+        f, where = type(self).implementation, f"{self.func.__name__} at {mpmath.nstr(x, 8)}"
+        try:
+            value = f(x)
+            rounded = isinstance(value, float | complex)
+            if self.args[1]:
+                value = mpmath.diff(f, x, int(self.args[1]))
+            finite = mpmath.isfinite(value)
+        except Exception as error:
+            raise DomainError(f"the function {where} failed: {error!r}") from error
+        if not finite:
+            raise DomainError(f"the function {where} is {value}")
+        if rounded:
+            raise UndecidedError(
+                f"the function {where} returns a double, which is too coarse for sums that cancel; "
+                "write it with mpmath or SymPy"
+            )
+        return mpmath.mpmathify(value)
+
+
+def numerical_function(f: Callable[[Any], Any], name: str) -> type:
+    name = name if name.isidentifier() else "f"
+    return type(name, (Numerical,), {"implementation": staticmethod(f)})

@@ -1,0 +1,130 @@
+"""SymPy nodes built without SymPy's flattening and sorting, which cost ten times the recursion.
+
+This is the only module that uses SymPy's private constructors. The caller vouches that nothing
+would combine: the factors of a product have different bases, and the terms of a sum differ in more
+than a number. The node is then equal to the one that Mul or Add would build.
+"""
+
+from __future__ import annotations
+
+from bisect import insort
+from collections.abc import Sequence
+from functools import cache, cmp_to_key
+from typing import Any
+
+from flint import fmpq
+from sympy import Add, Basic, Expr, Integer, Mul, Pow, Rational, S, exp
+from sympy.core.basic import ordering_of_classes
+
+Key = tuple[Any, ...]
+
+_allocate = object.__new__
+_by_compare = cmp_to_key(Basic.compare)
+_ONE_ARGUMENT = exp.nargs
+_SINGLETONS = {0: S.Zero, 1: S.One, -1: S.NegativeOne}
+
+
+def node(kind: type, args: tuple[Expr, ...]) -> Expr:
+    """An Add, Mul or Pow with these arguments, which are in canonical order."""
+    result: Expr = _allocate(kind)
+    result._assumptions = kind.default_assumptions  # type: ignore[attr-defined]
+    result._mhash = None
+    result._args = args
+    result.is_commutative = True
+    return result
+
+
+def number(value: fmpq) -> Rational:
+    p, q = int(value.p), int(value.q)
+    if q == 1:
+        if -2 < p < 2:
+            return _SINGLETONS[p]
+        result = _allocate(Integer)
+        result._assumptions = Integer.default_assumptions
+    elif q == 2 and p == 1:
+        return S.Half
+    else:
+        result = _allocate(Rational)
+        result._assumptions = Rational.default_assumptions
+        result.q = q
+    result._mhash = None
+    result._args = ()
+    result.p = p
+    return result
+
+
+@cache
+def class_key(kind: type) -> tuple[int, str]:
+    name = kind.__name__
+    known = name in ordering_of_classes
+    return ordering_of_classes.index(name) if known else len(ordering_of_classes), name
+
+
+class Builder:
+    """Builds products and sums, and remembers the sort key of each node that it has met."""
+
+    def __init__(self) -> None:
+        self._keys: dict[int, tuple[Key, Expr]] = {}  # the node is held so that its id stays taken
+
+    def key(self, expr: Expr) -> Key:
+        """A tuple that sorts as Basic.compare does, but is compared in C."""
+        known = self._keys.get(id(expr))
+        if known is not None:
+            return known[0]
+        kind = type(expr)
+        key: Key
+        if kind in (Mul, Add, Pow, exp):
+            key = (class_key(kind), len(expr._args), *map(self.key, expr._args))
+        elif expr.is_Rational or expr.is_Symbol:
+            content = expr._hashable_content()
+            key = (class_key(kind), len(content), content)
+        else:
+            key = (class_key(kind), _by_compare(expr))
+        self._keys[id(expr)] = key, expr
+        return key
+
+    def product(self, coefficient: Rational, factors: Sequence[Expr]) -> Expr:
+        if not factors:
+            return coefficient
+        if len(factors) == 1:
+            if coefficient is S.One:
+                return factors[0]
+            if factors[0].is_Add:  # SymPy distributes a number over a lone sum
+                return coefficient * factors[0]
+        ordered = tuple(sorted(factors, key=self.key))
+        return node(Mul, ordered if coefficient is S.One else (coefficient, *ordered))
+
+    def times(self, coefficient: Rational, factors: Sequence[Expr], large: Expr) -> Expr:
+        """A product with one more factor, a sum so large that its key is not worth computing."""
+        if not factors:
+            return coefficient * large
+        ordered = sorted(factors, key=self.key)
+        insort(ordered, large, key=_by_compare)
+        return node(Mul, tuple(ordered) if coefficient is S.One else (coefficient, *ordered))
+
+    def sum(self, terms: Sequence[Expr]) -> Expr:
+        if len(terms) == 1:
+            return terms[0]
+        if any(term.is_Add for term in terms):
+            return Add(*terms)
+        return node(Add, tuple(sorted(terms, key=self.key)))
+
+    def merge(self, terms: Sequence[Expr], products: list[Expr]) -> Expr:
+        """The sum of a few terms and of many products that are in canonical order already."""
+        if any(term.is_Add for term in terms):
+            return Add(*terms, *products)
+        for term in terms:
+            insort(products, term, key=_by_compare)
+        return node(Add, tuple(products)) if len(products) > 1 else products[0]
+
+
+def power(base: Expr, exponent: int) -> Expr:
+    """A symbol or a sum with symbols, to a nonzero integer power."""
+    return base if exponent == 1 else node(Pow, (base, Integer(exponent)))
+
+
+def exponential(argument: Expr) -> Expr:
+    """exp of a rational function of symbols that is not a number."""
+    result = Basic.__new__(exp, argument)
+    result.nargs = _ONE_ARGUMENT
+    return result

@@ -1,0 +1,140 @@
+"""The two fields that the recursions run in, with their way back to SymPy.
+
+An element has *, /, unary minus, and a truth value that is False for the normal form's zero.
+All else goes through its field.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+from flint import fmpq
+from sympy import Add, Expr, Integer, Mul, Pow, Rational, S
+
+from . import canonical, zero
+from .atoms import Atom, Factored, Nested, Polynomial
+from .factored import FactoredField
+from .generators import Generators
+
+Element = Any  # fmpq or Factored
+Direction = dict[int, int]  # the signs of the symbols in an eigenvalue
+
+
+class Rationals:
+    zero, one = fmpq(0), fmpq(1)
+    free = True
+    number = staticmethod(fmpq)
+
+    def convert(self, expr: Expr) -> fmpq:
+        return fmpq(expr.p, expr.q)
+
+    def sum(self, terms: Iterable[fmpq]) -> fmpq:
+        return sum(terms, self.zero)
+
+    expanded = sum
+
+    def fingerprint(self, x: fmpq) -> Hashable:
+        return x.p, x.q
+
+    def is_zero(self, x: fmpq) -> bool | None:
+        return not x
+
+    def to_sympy(self, x: fmpq, direction: Direction | None = None) -> Expr:
+        return canonical.number(x)
+
+
+class Symbolic(FactoredField):
+    """Factored fractions. The field is free if all its generators are symbols."""
+
+    def __init__(self, generators: Generators) -> None:
+        super().__init__(generators)
+        self.free = all(x.is_Symbol for x in generators.expressions)
+        self.builder = canonical.Builder()
+        self._verdicts: dict[Atom, bool | None] = {}
+        self._bases: dict[tuple[Atom, int], Expr] = {}
+        self._powers: dict[tuple[Atom, int, int], Expr] = {}
+        self._monomials: dict[tuple[int, Any], Expr] = {}
+
+    def is_zero(self, x: Factored) -> bool | None:
+        """Whether the expression that x stands for is zero, whatever relations it may hide."""
+        if not x or self.free:
+            return not x
+        numerator = [atom for atom, e in x.powers.items() if e > 0]
+        for atom in set(numerator) - self._verdicts.keys():
+            self._verdicts[atom] = zero.is_zero(self.base(atom))
+        verdicts = [self._verdicts[atom] for atom in numerator]
+        return True if True in verdicts else None if None in verdicts else False
+
+    def direction(self, eigenvalue: Factored) -> Direction:
+        """How to turn gaps so that they read b_kk - b_nn in the terms of this eigenvalue."""
+        numerator = [a for a, e in eigenvalue.powers.items() if e > 0]
+        if len(numerator) != 1 or type(numerator[0]) is not Polynomial:
+            return {}
+        sign = 1 if eigenvalue.constant > 0 else -1
+        return {m[0][0]: sign * c for c, m in numerator[0].monomials if len(m) == 1}
+
+    def orientation(self, atom: Atom, direction: Direction) -> int:
+        if not direction or not isinstance(atom, Polynomial) or " - " not in atom.text:
+            return 1
+        along = sum(c * direction.get(m[0][0], 0) for c, m in atom.monomials if len(m) == 1)
+        return -1 if along < 0 else 1
+
+    def to_sympy(self, x: Factored, direction: Direction | None = None) -> Expr:
+        if not x:
+            return S.Zero
+        constant, factors = self.factors(x, direction or {})
+        return self.product(canonical.number(constant), factors)
+
+    def factors(self, x: Factored, direction: Direction) -> tuple[fmpq, list[Expr]]:
+        constant, factors = x.constant, []
+        for atom, e in x.powers.items():
+            sign = self.orientation(atom, direction)
+            factors.append(self.power(atom, e, sign))
+            if sign < 0 and e % 2:
+                constant = -constant
+        return constant, factors
+
+    def power(self, atom: Atom, exponent: int, sign: int = 1) -> Expr:
+        key = atom, exponent, sign
+        if (known := self._powers.get(key)) is None:
+            build = canonical.power if self.free else Pow
+            known = self._powers[key] = build(self.base(atom, sign), exponent)
+        return known
+
+    def base(self, atom: Any, sign: int = 1) -> Expr:
+        if (known := self._bases.get((atom, sign))) is None:
+            if type(atom) is Nested:
+                terms = [self.to_sympy(term) for term in atom.terms]
+            else:
+                terms = [self._monomial(sign * c, pairs) for c, pairs in atom.monomials]
+            known = self._bases[atom, sign] = self.builder.sum(terms) if self.free else Add(*terms)
+        return known
+
+    def _monomial(self, coefficient: int, pairs: Sequence[tuple[int, int]]) -> Expr:
+        if (known := self._monomials.get((coefficient, pairs))) is None:
+            build = canonical.power if self.free else Pow
+            factors = [build(self.generators.expressions[i], e) for i, e in pairs]
+            known = self.product(Integer(coefficient), factors)
+            self._monomials[coefficient, pairs] = known
+        return known
+
+    def product(self, coefficient: Rational, factors: list[Expr]) -> Expr:
+        if self.free:
+            return self.builder.product(coefficient, factors)
+        return Mul(coefficient, *factors)
+
+
+Field = Rationals | Symbolic
+
+
+def field_for(expressions: Sequence[Expr], thorough: bool = False) -> Field:
+    if all(expr.is_Rational for expr in expressions):
+        return Rationals()
+    return Symbolic(Generators(expressions, thorough))
+
+
+def tidy(expr: Expr, thorough: bool = False) -> Expr:
+    """The expression as one factored fraction, in lowest terms."""
+    field = field_for([expr], thorough)
+    return field.to_sympy(field.convert(expr))

@@ -1,0 +1,245 @@
+"""Rational functions as factored fractions.
+
+A product adds exponents, and a sum expands only what its terms do not share. Where even that would
+be large, `sum` keeps the sum nested; `expanded` never does, so its zero is the normal form's zero.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterable, Sequence
+from math import comb, prod
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from sympy import Expr
+
+from .. import limits
+from .atoms import Atom, Factored, Nested, Polynomial
+from .generators import Generators
+
+_SMALL_EXPANSION = 400  # terms
+_FEW_VARIABLES = 3  # with so few, an expansion grows more slowly than a nested sum
+_FACTORING_DEGREE = 400  # past this, FLINT's factoring can take minutes
+_PRIME = 0x1D8E4E27C47D1259
+_ONE = fmpq(1)
+
+
+class FactoredField:
+    """The rational functions of the generators that some expressions need."""
+
+    zero = Factored(fmpq(0), {})
+    one = Factored(_ONE, {})
+
+    def __init__(self, generators: Generators) -> None:
+        self.generators = generators
+        count = len(generators.expressions)
+        self._ring = fmpq_mpoly_ctx.get(tuple(f"x{i}" for i in range(count or 1)), "lex")
+        self._polynomials: dict[str, Polynomial] = {}
+        self._nested: dict[Any, Nested] = {}
+        self._factorings: dict[str, Factored] = {}
+        self._expansions: dict[Nested, Factored] = {}
+        self._converted: dict[Expr, Factored] = {}
+        self._fingerprints: dict[Atom, int] = {}
+        self._point = random.Random(0).choices(range(1 << 60), k=count)
+        self._max_terms, self._max_size = limits.TERMS.value, limits.RESULT.value
+        self.generator_atoms = [self._intern(x) for x in self._ring.gens()[:count]]
+        self._relations: list[fmpq_mpoly] = []
+        for i, order, base in reversed(generators.relations):
+            value = self.convert(base)
+            if not value.poles:
+                self._relations.insert(0, self._ring.gen(i) ** order - self._multiply_out(value))
+
+    def number(self, value: int | fmpq) -> Factored:
+        return Factored(fmpq(value), {})
+
+    def convert(self, expr: Expr) -> Factored:
+        """The element for one of the expressions that the generators were chosen for."""
+        if expr.is_Rational:
+            return Factored(fmpq(expr.p, expr.q), {})
+        if (known := self._converted.get(expr)) is not None:
+            return known
+        if expr.is_Add:
+            result = self.expanded(map(self.convert, expr.args))
+        elif expr.is_Mul:
+            result = prod(map(self.convert, expr.args), start=self.one)
+        elif expr.is_Pow and expr.exp.is_Integer:
+            result = self.convert(expr.base) ** expr.exp.p
+        elif isinstance(leaf := self.generators.leaf(expr), list):
+            powers = (Factored(_ONE, {self.generator_atoms[i]: e}) for i, e in leaf)
+            result = prod(powers, start=self.one)
+        else:
+            result = self.convert(leaf)
+        self._converted[expr] = result
+        return result
+
+    def sum(self, terms: Iterable[Factored]) -> Factored:
+        """The sum, nested if that is shorter or if it is too large to expand."""
+        return self._add(terms, nest=True)
+
+    def expanded(self, terms: Iterable[Factored]) -> Factored:
+        """The sum as a product of polynomials."""
+        return self._add(map(self.unnest, terms) if self._nested else terms, nest=False)
+
+    def unnest(self, x: Factored) -> Factored:
+        for atom, e in x.powers.items():
+            if type(atom) is Nested:
+                if atom not in self._expansions:
+                    self._expansions[atom] = self.expanded(atom.terms)
+                x = x * Factored(_ONE, {atom: -e}) * self._expansions[atom] ** e
+        return x
+
+    def fingerprint(self, x: Factored) -> int:
+        """The value at a fixed random point, modulo a prime: a hint of what may be equal."""
+        value = int(x.constant.p) * _power(int(x.constant.q), -1)
+        for atom, e in x.powers.items():
+            if atom not in self._fingerprints:
+                self._fingerprints[atom] = self._atom_fingerprint(atom) % _PRIME
+            value = value * _power(self._fingerprints[atom], e) % _PRIME
+        return value % _PRIME
+
+    def factor(self, poly: fmpq_mpoly, hints: Iterable[Polynomial] = ()) -> Factored:
+        """A polynomial as an element. If it is too hard to factor, only the hints are tried."""
+        for relation in self._relations:
+            poly %= relation
+        if poly.is_constant():
+            return Factored(poly.leading_coefficient(), {}) if poly else self.zero
+        lead = poly.leading_coefficient()
+        monic = poly if lead == 1 else poly / lead
+        text = str(monic)
+        known = self._factorings.get(text)
+        if known is None:
+            known = self._factorings[text] = self._factor_monic(monic, text, hints)
+        return Factored(lead * known.constant, known.powers)
+
+    def _factor_monic(self, monic: fmpq_mpoly, text: str, hints: Iterable[Polynomial]) -> Factored:
+        if "*" not in text and "^" not in text and "/" not in text:  # a gap, as a rule
+            return Factored(_ONE, {self._intern(monic, text): 1})
+        if monic.total_degree() <= _FACTORING_DEGREE:
+            constant, factors = monic.factor()
+            return Factored(constant, {self._intern(p): int(e) for p, e in factors})
+        result = self.one
+        for hint in hints:
+            while not monic % hint.poly:
+                monic, result = monic / hint.poly, result * Factored(_ONE, {hint: 1})
+        constant, factors = monic.factor_squarefree()
+        return result * Factored(constant, {self._intern(p): int(e) for p, e in factors})
+
+    def _intern(self, poly: fmpq_mpoly, text: str = "") -> Polynomial:
+        text = text or str(poly)
+        if text not in self._polynomials:
+            self._polynomials[text] = Polynomial(poly, text)
+        return self._polynomials[text]
+
+    def _add(self, summands: Iterable[Factored], nest: bool) -> Factored:
+        terms = [term for term in summands if term.constant]
+        if len(terms) < 2:
+            return terms[0] if terms else self.zero
+        first = terms[0].powers
+        if all(term.powers == first for term in terms):
+            constant = sum(term.constant for term in terms)
+            return Factored(constant, first) if constant else self.zero
+        shared, numerators = _over_common_denominator(terms)
+        length, variables = _expansion_size(numerators)
+        if nest and (variables is None or (length > _SMALL_EXPANSION and variables > _FEW_VARIABLES)):
+            return self._keep_nested(terms)
+        if length > self._max_terms:
+            raise limits.TERMS.error("an expanded polynomial")
+        poly = sum(map(self._multiply_out, numerators[1:]), self._multiply_out(numerators[0]))
+        total = self.factor(poly, (atom for atom, e in shared.powers.items() if e < 0))
+        if nest and len(total.powers) == 1:
+            ((atom, e),) = total.powers.items()
+            shorter = 5 * sum(term.size for term in numerators) < 4 * atom.size
+            if e == 1 and shorter and atom not in shared.powers and atom.degree > 1:
+                scale = self.number(1 / total.constant)
+                nested = self._nest([term * scale for term in numerators], atom)
+                total = Factored(total.constant, {nested: 1})
+        return total * shared if total else self.zero
+
+    def _keep_nested(self, terms: list[Factored]) -> Factored:
+        terms = _collect(terms)
+        if len(terms) < 2:
+            return terms[0] if terms else self.zero
+        if sum(map(self.fingerprint, terms)) % _PRIME == 0:
+            return self.expanded(terms)
+        front = Factored(abs(terms[0].constant), common_powers(terms))
+        inverse = front**-1
+        return front * Factored(_ONE, {self._nest([term * inverse for term in terms], None): 1})
+
+    def _nest(self, terms: list[Factored], twin: Polynomial | None) -> Nested:
+        key = twin, frozenset((term.constant, frozenset(term.powers.items())) for term in terms)
+        if key not in self._nested:
+            atom = Nested(terms, twin)
+            if atom.size > self._max_size // 20:
+                raise limits.RESULT.error("the expanded formula", limits.SMALLER_FORM)
+            if twin:
+                self._expansions[atom] = Factored(_ONE, {twin: 1})
+            self._nested[key] = atom
+        return self._nested[key]
+
+    def _multiply_out(self, x: Factored) -> fmpq_mpoly:
+        poly = x.constant
+        for atom, e in x.powers.items():
+            poly = (atom.poly if e == 1 else atom.poly**e) * poly
+        return poly if x.powers else self._ring.constant(poly)
+
+    def _atom_fingerprint(self, atom: Any) -> int:
+        if type(atom) is Nested:
+            return sum(map(self.fingerprint, atom.terms))
+        return sum(c * prod(_power(self._point[i], e) for i, e in m) for c, m in atom.monomials)
+
+
+def common_powers(terms: Sequence[Factored]) -> dict[Any, int]:
+    """What can stand in front: shared numerators, and denominators with one power in all terms."""
+    common = terms[0].powers
+    for term in (terms[-1], *terms[1:-1]):  # the ends share least, which shortens the work
+        powers = term.powers
+        if not common.items() <= powers.items():
+            common = {
+                atom: min(e, f)
+                for atom, e in common.items()
+                if (f := powers.get(atom, 0)) == e or (e > 0 and f > 0)
+            }
+    return common
+
+
+def _collect(terms: list[Factored]) -> list[Factored]:
+    like: dict[Any, Factored] = {}
+    for term in terms:
+        key = frozenset(term.powers.items())
+        like[key] = Factored(like[key].constant + term.constant, term.powers) if key in like else term
+    return [term for term in like.values() if term]
+
+
+def _over_common_denominator(terms: list[Factored]) -> tuple[Factored, list[Factored]]:
+    """The lowest power of each atom, and the polynomials that are left when that is taken out."""
+    same = set(terms[0].powers.items()).intersection(*(t.powers.items() for t in terms[1:]))
+    rests = [dict(term.powers.items() - same) if same else term.powers for term in terms]
+    lowest = {}
+    for atom in set().union(*rests):
+        if e := min(rest.get(atom, 0) for rest in rests):
+            lowest[atom] = e
+    inverse = Factored(_ONE, {atom: -e for atom, e in lowest.items()})
+    numerators = [Factored(t.constant, rest) * inverse for t, rest in zip(terms, rests, strict=True)]
+    return Factored(_ONE, dict(same) | lowest), numerators
+
+
+def _expansion_size(numerators: list[Factored]) -> tuple[int, int | None]:
+    """A bound on the terms of the expanded sum, and its number of variables if that matters.
+
+    The second is None if some factor is a nested sum that was never expanded.
+    """
+    length = 0
+    for term in numerators:
+        if any(atom.poly is None for atom in term.powers):
+            return 0, None
+        length += prod(comb(atom.length + e - 1, e) for atom, e in term.powers.items())
+    if length <= _SMALL_EXPANSION:
+        return length, 0
+    variables = len(set().union(*(a.variables for term in numerators for a in term.powers)))
+    degree = max(sum(atom.degree * e for atom, e in term.powers.items()) for term in numerators)
+    return min(length, comb(degree + variables, variables)), variables
+
+
+def _power(value: int, exponent: int) -> int:
+    return pow(value, exponent, _PRIME) if value % _PRIME else 0

@@ -1,0 +1,93 @@
+"""Is an expression identically zero? Yes only by a proof, and no only by a rigorous witness."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import sympy
+from flint import acb
+from sympy import Expr, Rational, S
+from sympy.polys.polyerrors import BasePolynomialError
+
+from ..errors import LimitError
+from .balls import Evaluator, precision
+from .factored import FactoredField
+from .generators import Generators
+
+_LAST_RESORT_SIZE = 150  # operations; SymPy's simplification is unbounded on more
+
+
+class Witness(NamedTuple):
+    """A point at which an expression is certainly not zero, and its value there."""
+
+    point: dict[Expr, Expr]
+    value: acb
+
+
+def is_zero(expr: Expr) -> bool | None:
+    """True or False where that is established, and None otherwise."""
+    if expr.is_Rational:
+        return expr is S.Zero
+    if witness(expr, (128,), points=1):
+        return False
+    if _has_zero_normal_form(expr):
+        return True
+    if witness(expr):
+        return False
+    return True if _sympy_proves_zero(expr) else None
+
+
+def witness(expr: Expr, bits: Iterable[int] = (128, 1024, 16384), points: int = 5) -> Witness | None:
+    for working in bits:
+        for point in sample_points(expr.free_symbols, points):
+            with precision(working):
+                value = Evaluator(point, sampling=True)(expr)
+            if value.is_finite() and not value.contains(0):
+                return Witness(point, value)
+    return None
+
+
+def sample_points(symbols: Iterable[Expr], count: int) -> Iterator[dict[Expr, Expr]]:
+    """Seeded points that respect the symbols' assumptions: positive ones first, then mixed signs."""
+    ordered = sorted(symbols, key=sympy.default_sort_key)
+    for attempt in range(count if ordered else 1):
+        rng = random.Random(attempt)
+        values = [_sample(symbol, rng, attempt) for symbol in ordered]
+        if all(value is not None for value in values):
+            yield dict(zip(ordered, values, strict=True))
+
+
+def _sample(symbol: Expr, rng: random.Random, attempt: int) -> Expr | None:
+    size = Rational(rng.randint(100, 3000), 1000)
+    sign = 1 if attempt == 0 else -1 if attempt == 1 else rng.choice((1, -1))
+    whole = rng.randint(1, 30)
+    candidates = [size, whole, whole + 1, sympy.nextprime(whole), size * sympy.pi, size * sympy.I, 0]
+    facts = symbol.assumptions0.items()
+    for candidate in candidates:
+        for value in (S.One * sign * candidate, S.One * -sign * candidate):
+            if all(getattr(value, f"is_{fact}") == truth for fact, truth in facts):
+                return value
+    return None
+
+
+def _has_zero_normal_form(expr: Expr) -> bool:
+    for thorough in (False, True):
+        try:
+            if not FactoredField(Generators([expr], thorough)).convert(expr):
+                return True
+        except (LimitError, ZeroDivisionError):
+            pass
+    return False
+
+
+def _sympy_proves_zero(expr: Expr) -> bool:
+    if sympy.count_ops(expr) > _LAST_RESORT_SIZE or expr.has(sympy.RootSum):
+        return False
+    if expr.is_number:
+        try:
+            return bool(sympy.minimal_polynomial(expr).is_Symbol)
+        except (BasePolynomialError, NotImplementedError):
+            pass
+    return sympy.simplify(expr) is S.Zero

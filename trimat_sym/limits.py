@@ -1,0 +1,47 @@
+"""Limits that turn an impossible request into a quick error. Each has an environment variable."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+
+from .errors import InputError, LimitError
+
+
+@dataclass(frozen=True)
+class Limit:
+    variable: str
+    default: int
+    unit: str
+
+    @property
+    def value(self) -> int:
+        text = os.environ.get(self.variable)
+        if text is None:
+            return self.default
+        try:
+            return int(float(text))
+        except (ValueError, OverflowError):
+            raise InputError(f"{self.variable} must be a number, not {text!r}") from None
+
+    def error(self, what: str, advice: str = "") -> LimitError:
+        limit = f"{self.value:,} {self.unit}".strip()
+        return LimitError(
+            f"{what} is past the limit of {limit}. {advice}Set {self.variable} to raise the limit."
+        )
+
+    def check(self, amount: float, what: str, advice: str = "") -> None:
+        if amount > self.value:
+            raise self.error(what, advice)
+
+
+FILE_SIZE = Limit("TRIMAT_MAX_BYTES", 50_000_000, "bytes")
+DIMENSION = Limit("TRIMAT_MAX_DIMENSION", 5_000, "rows")
+DEPTH = Limit("TRIMAT_MAX_DEPTH", 60, "levels")
+DIGITS = Limit("TRIMAT_MAX_DIGITS", 100_000, "digits")
+EXPONENT = Limit("TRIMAT_MAX_EXPONENT", 10_000, "")
+TERMS = Limit("TRIMAT_MAX_TERMS", 2_000_000, "terms")
+RESULT = Limit("TRIMAT_MAX_RESULT", 100_000_000, "symbols")
+PRECISION = Limit("TRIMAT_MAX_PRECISION", 200_000, "bits")
+
+SMALLER_FORM = 'Use --form recursive (in Python, form="recursive"), or ask for one entry. '

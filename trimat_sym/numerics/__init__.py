@@ -1,0 +1,1 @@
+"""Numbers from formulas: certain digits, and double precision."""

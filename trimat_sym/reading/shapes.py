@@ -1,0 +1,36 @@
+"""The shape of what was read."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from sympy import Expr, S
+
+from .. import limits
+from ..errors import InputError
+from ..source import Source
+
+
+def check_square(widths: Sequence[int]) -> int:
+    """The size of a square matrix with rows of these lengths."""
+    if not any(widths):
+        raise InputError("the matrix is empty")
+    limits.DIMENSION.check(len(widths), "the matrix")
+    for n, width in enumerate(widths):
+        if width != widths[0]:
+            raise InputError(
+                f"the rows differ in length: row 1 has {count(widths[0])}, row {n + 1} has {width}"
+            )
+    if widths[0] != len(widths):
+        raise InputError(f"the matrix is not square: it is {len(widths)} by {widths[0]}")
+    return len(widths)
+
+
+def count(entries: int) -> str:
+    return "1 entry" if entries == 1 else f"{entries} entries"
+
+
+def from_grid(rows: Sequence[Sequence[Expr]], labels: Sequence[str] | None = None) -> Source:
+    size = check_square([len(row) for row in rows])
+    entries = {(n, m): x for n, row in enumerate(rows) for m, x in enumerate(row) if x is not S.Zero}
+    return Source(size, entries, tuple(labels) if labels else None)

@@ -1,0 +1,69 @@
+"""Text with its origin, and its tokens."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..errors import InputError
+
+_SHOWN = 70  # characters of a long line in a message
+SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_LETTER = rf"[^\W\d{SUPERSCRIPTS}₀-₉½¼¾⅓⅔]"
+NAME = rf"{_LETTER}(?:{_LETTER}|[0-9₀-₉\u0300-\u036f])*"
+_TOKEN = re.compile(
+    rf"""(?P<newline>\n)
+    |(?P<space>[^\S\n]+|[\u200b\ufeff]|\#.*|\.\.\.[^\S\n]*\n|(?<![\d.])%(?!(?:e|i|pi)\b).*)
+    |(?P<number>(?:[0-9]+(?:\.(?![*/^][^0-9(]|\.\.))?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?%?)
+    |(?P<name>(?:(?:np|numpy|sp|sympy|math)\.)?{NAME}|%(?:e|i|pi)\b)
+    |(?P<string>"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*')
+    |(?P<superscript>⁻?[{SUPERSCRIPTS}]+)
+    |(?P<sign>\*\*|\*\^|//|.)""",
+    re.VERBOSE,
+)
+_SPELLINGS = {"**": "^", "//": "/", "÷": "/", "∕": "/", "⁄": "/"}
+_SPELLINGS |= dict.fromkeys("−–—‐‑", "-") | dict.fromkeys("×·⋅∗", "*")
+
+
+class Token(NamedTuple):
+    kind: str  # number, name, string, superscript, newline, end; or the sign itself
+    text: str
+    start: int
+    spaced: bool = False  # is there white space before it?
+
+
+@dataclass(frozen=True)
+class Text:
+    content: str
+    origin: str = ""  # a file name, or which argument this is
+
+    def line_number(self, position: int) -> int:
+        return self.content.count("\n", 0, position) + 1
+
+    def error(self, position: int, message: str, kind: type = InputError) -> Exception:
+        """An error that shows the line, with a mark under the place."""
+        begin = self.content.rfind("\n", 0, position) + 1
+        line = self.content[begin : position + _SHOWN].partition("\n")[0]
+        column = position - begin
+        cut = max(0, column - _SHOWN // 2) if len(line) > _SHOWN else 0
+        shown = "".join(c if c.isprintable() else " " for c in line[cut : cut + _SHOWN])
+        place = f"line {self.line_number(position)}, column {column + 1}"
+        where = f"{self.origin}, {place}" if self.origin else place
+        return kind(f"{where}: {message}\n    {shown}\n    {' ' * (column - cut)}^")
+
+
+def tokenize(content: str, start: int = 0, end: int | None = None) -> list[Token]:
+    end = len(content) if end is None else end
+    tokens, spaced = [], False
+    for match in _TOKEN.finditer(content, start, end):
+        kind, text = match.lastgroup or "", match.group()
+        if kind == "space":
+            spaced = True
+            continue
+        if kind == "sign":
+            kind = _SPELLINGS.get(text, text)
+        tokens.append(Token(kind, text, match.start(), spaced))
+        spaced = kind == "newline"
+    tokens.append(Token("end", "", end, spaced))
+    return tokens

@@ -1,0 +1,79 @@
+"""What numbers and names mean."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy
+from flint import fmpz
+from sympy import Expr, Rational, Symbol
+
+from .. import limits
+
+NOT_FINITE = frozenset("nan NaN NAN NA inf Inf INF Infinity infinity oo zoo Indeterminate".split())
+CONSTANTS = {"pi": sympy.pi, "π": sympy.pi, "%pi": sympy.pi, "%e": sympy.E, "%i": sympy.I}
+
+_CIRCULAR = "sin cos tan cot sinh cosh tanh coth".split()
+_PLAIN = [*_CIRCULAR, *"exp log sqrt cbrt sec csc sech csch sinc erf erfc sign".split()]
+FUNCTIONS: dict[str, Any] = {name: getattr(sympy, name) for name in _PLAIN}
+for _name in _CIRCULAR:
+    FUNCTIONS[f"a{_name}"] = FUNCTIONS[f"arc{_name}"] = getattr(sympy, f"a{_name}")
+    FUNCTIONS[f"Arc{_name.title()}"] = FUNCTIONS[f"a{_name}"]
+FUNCTIONS |= {"ln": sympy.log, "abs": sympy.Abs, "min": sympy.Min, "max": sympy.Max}
+FUNCTIONS |= {name.title(): FUNCTIONS[name] for name in [*_PLAIN, "abs", "min", "max"]}
+FUNCTIONS |= {"atan2": sympy.atan2, "KroneckerDelta": sympy.KroneckerDelta}
+FUNCTIONS |= {"log10": lambda x: sympy.log(x, 10), "log2": lambda x: sympy.log(x, 2)}
+FUNCTIONS |= dict.fromkeys(("Rational", "Fraction"), lambda p, q=1: p / q)
+
+_NUMBER = re.compile(r"([0-9]*)\.?([0-9]*)(?:[eE]([-+]?[0-9]+))?(%?)")
+
+
+@dataclass
+class Vocabulary:
+    """The symbols of one problem, so that a name means the same wherever it is read."""
+
+    symbols: dict[str, Symbol] = field(default_factory=dict)
+    assumptions: dict[str, dict[str, bool]] = field(default_factory=dict)
+    positive: bool = False
+    imaginary: str = "I"  # the name of the imaginary unit
+    notes: list[str] = field(default_factory=list)  # choices that the user should hear of
+
+    @classmethod
+    def of(cls, symbols: Iterable[Expr]) -> Vocabulary:
+        vocabulary = cls()
+        vocabulary.learn(symbols)
+        return vocabulary
+
+    def learn(self, values: Iterable[Any]) -> None:
+        """Let names mean the symbols that these values hold."""
+        found = set().union(*(v.free_symbols for v in values if isinstance(v, sympy.Basic)))
+        for symbol in sorted(found, key=lambda s: str(s.assumptions0)):
+            if symbol.is_Symbol:
+                self.symbols.setdefault(symbol.name, symbol)
+
+    def symbol(self, name: str) -> Symbol:
+        if name not in self.symbols:
+            default = {"positive": True} if self.positive else {}
+            self.symbols[name] = Symbol(name, **self.assumptions.get(name, default))
+        return self.symbols[name]
+
+    def note(self, message: str) -> None:
+        if message not in self.notes:
+            self.notes.append(message)
+
+
+def decimal(text: str) -> Rational:
+    """An unsigned decimal, exactly as written: 0.1 is 1/10."""
+    if len(text) < 20 and text.isdecimal():
+        return sympy.Integer(int(text))
+    match = _NUMBER.fullmatch(text.replace("−", "-"))
+    assert match is not None, text
+    whole, fraction, exponent, percent = match.groups("")
+    shift = float(exponent or 0) - len(fraction) - 2 * len(percent)
+    if (size := max(len(whole + fraction) + max(shift, 0), -shift)) > 20:
+        limits.DIGITS.check(size, "a number")
+    digits = int(fmpz(whole + fraction))  # Python's own int refuses more than 4,300 digits
+    return Rational(digits * 10 ** int(max(shift, 0)), 10 ** int(max(-shift, 0)))

@@ -1,0 +1,34 @@
+"""From a user's f or branch to the engine's rule for that scalar function."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable
+from typing import Any
+
+from sympy import Integer
+
+from .engine.scalar import Scalar, X, logarithm, scalar
+from .engine.spectrum import Spectrum
+from .errors import InputError, InputTypeError
+from .reading.functions import read_function
+from .reading.vocabulary import Vocabulary
+
+
+def function_rule(f: Any, spectrum: Spectrum, vocabulary: Vocabulary) -> Scalar:
+    return scalar(read_function(f, X, vocabulary, spectrum.diagonal))
+
+
+def log_rule(branch: Any, spectrum: Spectrum) -> Scalar:
+    each = isinstance(branch, Iterable)
+    try:
+        branches = [Integer(operator.index(k)) for k in (branch if each else [branch])]
+    except TypeError:
+        raise InputTypeError(
+            f"the branch must be an integer, or one for each eigenvalue, not {branch!r}"
+        ) from None
+    if each and len(branches) != spectrum.size:
+        raise InputError(f"{len(branches)} branches are given for {spectrum.size} eigenvalues")
+    if len(set(branches)) == 1:
+        return logarithm(branches[0])
+    return logarithm(branches=tuple(zip(spectrum.diagonal(), branches, strict=True)))
