@@ -21,13 +21,14 @@ __all__ = [
     "generic",
     "logm",
     "powm",
+    "read_matrix",
     "sqrtm",
 ]
 
 if TYPE_CHECKING:
     from .closed_form import ClosedForm
     from .decomposition import Decomposition, decompose
-    from .functions import expm, funm, generic, logm, powm, sqrtm
+    from .functions import expm, funm, generic, logm, powm, read_matrix, sqrtm
 else:
     # SymPy is loaded on first use, so that `trimat --help` answers at once.
     _MODULES = ("closed_form", "decomposition", "functions")

@@ -10,6 +10,8 @@ from sympy import ImmutableMatrix, S, Symbol
 from . import limits
 from .decomposition import decompose, decompose_beside
 from .errors import InputError
+from .reading.matrices import read_source
+from .reading.vocabulary import Vocabulary
 
 
 def expm(B: Any, t: Any = 1) -> ImmutableMatrix:
@@ -79,6 +81,18 @@ def funm(B: Any, f: Any) -> ImmutableMatrix:
 def _parameters(f: Any) -> set[Symbol]:
     symbols = getattr(f, "free_symbols", None)
     return symbols if isinstance(symbols, set) else set()
+
+
+def read_matrix(path_or_text: Any) -> ImmutableMatrix:
+    """The exact matrix in a file, in text, or in another library's object.
+
+    >>> import trimat_sym as tm
+    >>> tm.read_matrix("[0.1 -2k; 0 12.5%]")
+    Matrix([
+    [1/10, -2*k],
+    [   0,  1/8]])
+    """
+    return read_source(path_or_text, Vocabulary()).matrix()
 
 
 def generic(d: int) -> ImmutableMatrix:

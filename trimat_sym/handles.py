@@ -43,5 +43,7 @@ def selection(key: Any, size: int) -> tuple[list[int], list[int], bool]:
     """The rows and columns that [n, m] selects, and whether that is a single entry."""
     if not isinstance(key, tuple | list) or len(key) != 2:
         raise InputTypeError(f"an entry is named by a row and a column, not by {key!r}")
-    rows, columns = (list(range(size)[k]) if isinstance(k, slice) else [index(k, size)] for k in key)
+    rows, columns = (
+        list(range(size)[k]) if isinstance(k, slice) else [index(k, size)] for k in key
+    )
     return rows, columns, not any(isinstance(k, slice) for k in key)

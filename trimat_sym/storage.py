@@ -20,7 +20,12 @@ State = dict[str, Any]
 
 def spectrum_state(spectrum: Spectrum) -> State:
     source = spectrum.source
-    return {"format": _FORMAT, "size": source.size, "entries": source.entries, "labels": source.labels}
+    return {
+        "format": _FORMAT,
+        "size": source.size,
+        "entries": source.entries,
+        "labels": source.labels,
+    }
 
 
 def formula_state(formula: Formula) -> State:

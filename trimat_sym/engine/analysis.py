@@ -20,6 +20,6 @@ def analyse(source: Source, also: Sequence[Expr] = (), thorough: bool = False) -
     rows = convert_rows(field, source)
     blocks = triangular_blocks(rows)
     if len(blocks) < source.size:
-        cycle = ", ".join(map(source.state, max(blocks, key=len)))
+        cycle = ", ".join(map(source.state, next(block for block in blocks if len(block) > 1)))
         raise InputError(f"no order makes the matrix triangular: states {cycle} form a cycle")
     return TriangularSpectrum(source, field, rows, blocks)

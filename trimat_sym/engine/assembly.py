@@ -11,7 +11,7 @@ from flint import fmpq
 from sympy import Add, Expr, Mul, S
 
 from .. import limits
-from ..fields.atoms import Factored
+from ..fields.atoms import Factored, Polynomial
 from ..fields.canonical import Builder, class_key, node, number
 from ..fields.exact import Direction, Element, Symbolic
 from ..fields.factored import common_powers
@@ -33,7 +33,7 @@ class Arranged(NamedTuple):
 
 
 def factor_out(spectrum: Spectrum, terms: list[Coefficient]) -> tuple[Element, list[Coefficient]]:
-    """The factors that all terms share, and the terms without them, the first one positive."""
+    """The factors that all terms share, and the terms without them."""
     field = spectrum.field
     if len(terms) < 2 or not isinstance(field, Symbolic):
         return field.one, terms
@@ -43,23 +43,29 @@ def factor_out(spectrum: Spectrum, terms: list[Coefficient]) -> tuple[Element, l
     kind, _, first = terms[0]
     size = abs(first.constant)
     front = Factored(size if all(abs(t[2].constant) == size for t in terms) else fmpq(1), common)
-    if field.factors(first / front, spectrum.eigenvalues[kind].direction)[0] < 0:
-        front = -front
+    direction = spectrum.eigenvalues[kind].direction
+    if _turnable(front) and field.factors(first / front, direction)[0] < 0:
+        front = -front  # the sign goes into a gap, and the first term is positive
     inverse = front**-1
     return front, [(kind, order, value * inverse) for kind, order, value in terms]
 
 
-def front_factors(field: Symbolic, front: Factored, direction: Direction) -> tuple[fmpq, list[Expr]]:
+def front_factors(
+    field: Symbolic, front: Factored, direction: Direction
+) -> tuple[fmpq, list[Expr]]:
     """The front's factors, with one gap turned round if that saves a minus sign."""
     constant, factors = field.factors(front, direction)
-    if constant < 0:
-        gaps = [a for a, e in front.powers.items() if e % 2 and " - " in getattr(a, "text", "")]
-        if gaps:
-            gap = min(gaps, key=lambda a: (front.powers[a], a.text))
-            turned = field.power(gap, front.powers[gap], -field.orientation(gap, direction))
-            factors[list(front.powers).index(gap)] = turned
-            constant = -constant
+    if constant < 0 and (gaps := _turnable(front)):
+        gap = min(gaps, key=lambda a: (front.powers[a], a.text))
+        turned = field.power(gap, front.powers[gap], -field.orientation(gap, direction))
+        factors[list(front.powers).index(gap)] = turned
+        constant = -constant
     return constant, factors
+
+
+def _turnable(x: Factored) -> list[Polynomial]:
+    """The differences among the factors that change the sign when they are turned round."""
+    return [a for a, e in x.powers.items() if e % 2 and type(a) is Polynomial and a.is_difference]
 
 
 def scaled(spectrum: Spectrum, x: Element, kind: int) -> Expr:
@@ -79,6 +85,20 @@ def times(coefficient: Expr, value: Value) -> Expr:
     return Mul(*factors, value.held, evaluate=False)
 
 
+class Budget:
+    """Counts the symbols of a result as its entries come, so that a huge one is refused early."""
+
+    def __init__(self) -> None:
+        self._left = limits.RESULT.value
+
+    def spend(self, terms: Sequence[Coefficient]) -> None:
+        if terms:  # the largest of three terms is a cheap and close estimate for all
+            samples = (terms[0], terms[len(terms) // 2], terms[-1])
+            self._left -= len(terms) * max(getattr(x, "size", 2) for *_, x in samples)
+        if self._left < 0:
+            raise limits.RESULT.error("the expanded formula", limits.SMALLER_FORM)
+
+
 class _Numbering(dict[Any, int]):
     """Gives each key a number when it is first looked up."""
 
@@ -95,6 +115,7 @@ class Assembler:
 
     Each distinct factor is converted and sorted once, and a term then only sorts small integers.
     That needs factors that SymPy would not combine; other entries take the public constructors.
+    The values of f in one entry must differ in more than a rational factor.
     """
 
     def __init__(self, spectrum: Spectrum, value: Callable[[int, int], Value], flat: bool) -> None:
@@ -107,8 +128,7 @@ class Assembler:
         self._numbers = _Numbering(self._register)
         self._tables: dict[int, _Numbering] = {}
         self._slots: dict[tuple[int, int], tuple[fmpq | None, list[int]] | None] = {}
-        self._shapes: set[tuple[Expr, ...]] = set()
-        self._budget = limits.RESULT.value
+        self._budget = Budget()
 
     def entries(self, batch: Iterable[list[Coefficient]]) -> list[Expr]:
         drafts = [self._draft(terms) for terms in batch]
@@ -142,8 +162,7 @@ class Assembler:
         constant, rest = value.expr.as_coeff_Mul()
         factors = () if rest is S.One else Mul.make_args(rest)
         slot = None
-        if value.held is S.One and factors not in self._shapes and all(map(self._inert, factors)):
-            self._shapes.add(factors)
+        if value.held is S.One and all(map(self._inert, factors)):
             scale = None if constant is S.One else fmpq(constant.p, constant.q)
             slot = scale, [self._numbers[factor] for factor in factors]
         self._slots[kind, order] = slot
@@ -153,14 +172,16 @@ class Assembler:
         base = factor.base if factor.is_Pow and factor.exp.is_Integer else factor
         if base.is_Symbol:
             return base not in self._symbols
-        return factor is S.Exp1 or isinstance(factor, sympy.Function | sympy.Subs | sympy.Derivative)
+        return factor is S.Exp1 or isinstance(
+            factor, sympy.Function | sympy.Subs | sympy.Derivative
+        )
 
     def _draft(self, terms: list[Coefficient]) -> Any:
         """The finished entry, or its front and each term's constant and numbered factors."""
         if not terms:
             return S.Zero
         spectrum, field, slots, tables = self._spectrum, self._field, self._slots, self._tables
-        self._spend(terms)
+        self._budget.spend(terms)
         front, terms = (spectrum.field.one, terms) if self._flat else factor_out(spectrum, terms)
         for kind, order, _ in terms:
             if (slots[kind, order] if (kind, order) in slots else self._slot(kind, order)) is None:
@@ -178,13 +199,6 @@ class Assembler:
         if not (field and front.powers):
             return None, drafted
         return front_factors(field, front, spectrum.eigenvalues[terms[0][0]].direction), drafted
-
-    def _spend(self, terms: Sequence[Coefficient]) -> None:
-        """Count what is written, from the largest of three terms, which is cheap and close."""
-        samples = (terms[0], terms[len(terms) // 2], terms[-1])
-        self._budget -= len(terms) * (max(x.size for *_, x in samples) if self._field else 2)
-        if self._budget < 0:
-            raise limits.RESULT.error("the expanded formula", limits.SMALLER_FORM)
 
     def _public(self, front: Element, terms: list[Coefficient]) -> Expr:
         spectrum = self._spectrum
@@ -215,7 +229,7 @@ class Assembler:
             if c is one:
                 keyed.append((len(order), _AFTER_NUMBERS, 0, 0, order, node(Mul, factors)))
             else:
-                key = class_key(type(c))[0]
+                key = class_key(c.__class__)[0]
                 keyed.append((len(order) + 1, key, c.p, c.q, order, node(Mul, (c, *factors))))
         keyed.sort()
         total = self._builder.merge(lone, [item[-1] for item in keyed])

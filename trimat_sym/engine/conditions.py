@@ -42,11 +42,16 @@ def _unequal(expr: Expr) -> Basic:
     terms = Add.make_args(expr)
     left = Add(*(term for term in terms if term.as_coeff_Mul()[0] > 0))
     right = Add(*(-term for term in terms if term.as_coeff_Mul()[0] < 0))
-    return Ne(*((right, left) if left.is_number and not right.is_number else (left, right)), evaluate=False)
+    return Ne(
+        *((right, left) if left.is_number and not right.is_number else (left, right)),
+        evaluate=False,
+    )
 
 
 def distinct(conditions: Iterable[Basic]) -> tuple[Basic, ...]:
     seen: dict[object, Basic] = {}
     for condition in conditions:
-        seen.setdefault(frozenset(condition.args) if isinstance(condition, Ne) else condition, condition)
+        seen.setdefault(
+            frozenset(condition.args) if isinstance(condition, Ne) else condition, condition
+        )
     return tuple(seen.values())

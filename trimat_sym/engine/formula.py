@@ -9,11 +9,11 @@ from flint import acb, fmpq
 from sympy import Basic, Expr, ImmutableMatrix, S
 
 from ..fields.balls import LOCK, Evaluator
-from ..fields.exact import Symbolic, tidy
+from ..fields.exact import Element, Symbolic, tidy
 from ..progress import track
 from ..recursions.theta import Coefficient
 from .analysis import analyse
-from .assembly import Arranged, Assembler, Term, factor_out, scaled, times
+from .assembly import Arranged, Assembler, Budget, Term, factor_out, scaled, times
 from .conditions import distinct, gap_conditions
 from .scalar import Scalar, Value, is_undefined
 from .spectrum import Spectrum
@@ -27,7 +27,8 @@ class Formula:
         self.shape = spectrum.size, spectrum.size
         self._values: dict[tuple[int, int], Value] = {}
         self._entries: dict[Place, Expr] = {}
-        self._vanishing: set[tuple[int, int]] = set()
+        self._shapes: set[object] = set()
+        self._plain = True  # no value so far is zero, or a rational multiple of another
         for kind in range(len(spectrum.eigenvalues)):
             self.value(kind, 0)  # if f is undefined on the spectrum, say so at once
         if not spectrum.simple and not f.entire:
@@ -50,8 +51,9 @@ class Formula:
         if (kind, order) not in self._values:
             value = self.f.derivative(self.spectrum.eigenvalues[kind].expr, order)
             self._values[kind, order] = value
-            if value.expr is S.Zero:
-                self._vanishing.add((kind, order))
+            constant, shape = value.split()
+            self._plain &= constant is not S.Zero and shape not in self._shapes
+            self._shapes.add(shape)
         return self._values[kind, order]
 
     def places(self) -> list[Place]:
@@ -62,11 +64,21 @@ class Formula:
         return self.spectrum.coefficients(n, m)
 
     def _visible(self, n: int, m: int) -> list[Coefficient]:
-        """The coefficients whose value of f is not zero."""
+        """The coefficients, without those whose value of f is 0, and with like values joined."""
         terms = self.coefficients(n, m)
-        if self.spectrum.simple and not self._vanishing:
+        if not self.spectrum.simple:
+            for kind, order, _ in terms:
+                self.value(kind, order)
+        if self._plain:
             return terms
-        return [term for term in terms if self.value(*term[:2]).expr is not S.Zero]
+        field = self.spectrum.field
+        like: dict[object, tuple[int, int, Expr, list[Element]]] = {}
+        for kind, order, x in terms:
+            constant, shape = self._values[kind, order].split()
+            if constant is not S.Zero:
+                *_, first, summands = like.setdefault(shape, (kind, order, constant, []))
+                summands.append(x * field.convert(constant / first))
+        return [(i, j, total) for i, j, _, xs in like.values() if (total := field.sum(xs))]
 
     @cached_property
     def _flat(self) -> bool:
@@ -84,7 +96,9 @@ class Formula:
                 self.spectrum.complete()
             assembler = Assembler(self.spectrum, self.value, self._flat)
             built = assembler.entries(self._visible(*place) for place in track(missing, "entries"))
-            self._entries.update(zip(missing, map(tidy, built) if self.collapses else built, strict=True))
+            self._entries.update(
+                zip(missing, map(tidy, built) if self.collapses else built, strict=True)
+            )
             return [self._entries[place] for place in places]
 
     def matrix(self) -> ImmutableMatrix:
@@ -94,6 +108,11 @@ class Formula:
         for (n, m), entry in zip(places, self.entries(places), strict=True):
             flat[n * columns + m] = entry
         return ImmutableMatrix(rows, columns, flat, copy=False)
+
+    def check_size(self, places: Sequence[Place]) -> None:
+        budget = Budget()
+        for place in track(places, "coefficients"):
+            budget.spend(self.coefficients(*place))
 
     def arranged(self, n: int, m: int) -> Arranged:
         """The entry for a reader: its terms in order, and their common factors in front."""
@@ -139,7 +158,7 @@ class Formula:
         with LOCK:
             if self.collapses or not isinstance(spectrum.field, Symbolic):
                 poles = set()  # in a rational function of B, the gaps cancel
-            elif places is None and not self._vanishing:
+            elif places is None and self._plain:
                 poles = spectrum.poles()
             else:
                 terms = (self._visible(*place) for place in places or self.places())
@@ -153,4 +172,6 @@ class Formula:
         """The formula for the substituted matrix, which is right even where a gap closes."""
         source = self.spectrum.source
         touched = not source.symbols.isdisjoint(values)
-        return Formula(analyse(source.subs(values)) if touched else self.spectrum, self.f.subs(values))
+        return Formula(
+            analyse(source.subs(values)) if touched else self.spectrum, self.f.subs(values)
+        )

@@ -36,6 +36,11 @@ class Value:
     held: Expr = S.One
     conditions: tuple[Basic, ...] = ()
 
+    def split(self) -> tuple[Expr, object]:
+        """Its rational factor, and what is the same for all its rational multiples."""
+        constant, rest = self.expr.as_coeff_Mul()
+        return constant, (rest, self.held)
+
 
 @dataclass(frozen=True)
 class Scalar:
@@ -46,7 +51,7 @@ class Scalar:
 
     def derivative(self, at: Expr, order: int) -> Value:
         expr = self._smooth_near(at).diff(X, order) if order else self.expr
-        if expr.has(sympy.Derivative, sympy.Subs):
+        if expr.has(sympy.Derivative, sympy.Subs, sympy.Piecewise):
             value = expr.subs(X, at)
         else:
             value = guards.substitute(expr, {X: at})
@@ -236,6 +241,8 @@ def _substituted(expr: Expr, values: Mapping[Expr, Expr], what: str) -> Expr:
 
 def _divisors(expr: Expr) -> list[Expr]:
     """What must not vanish for the expression to be defined, as far as it depends on X."""
+    if expr.has(sympy.Piecewise):
+        return []  # a piece may be there just to avoid a pole
     found = [p.base for p in expr.atoms(Pow) if p.exp.is_negative]
     found += [call.args[0] for call in expr.atoms(log)]
     found += [sympy.cos(call.args[0]) for call in expr.atoms(sympy.tan, sympy.sec)]

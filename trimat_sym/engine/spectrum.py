@@ -68,6 +68,14 @@ class Spectrum(ABC):
         """Triangular, with a distinct diagonal: the case of the paper."""
         return self.triangular and len(self.eigenvalues) == self.size
 
+    def obstacle(self) -> str:
+        """Why the spectrum is not that of the paper."""
+        if not self.triangular:
+            cycle = next(block for block in self.blocks if len(block) > 1)
+            return f"states {', '.join(map(self.source.state, cycle))} form a cycle"
+        k = next(filter(self.is_repeated, range(self.size)))
+        return f"the eigenvalue {self.source[k, k]} is repeated"
+
     def is_repeated(self, k: int) -> bool:
         return self.kind.count(self.kind[k]) > 1
 

@@ -30,6 +30,7 @@ class Polynomial(Atom):
     def __init__(self, poly: fmpq_mpoly, text: str) -> None:
         self.poly, self.text = poly, text
         self.length = len(poly)
+        self.is_difference = " - " in text
         self.size = text.count("x") + self.length - 1
 
     @cached_property

@@ -24,11 +24,9 @@ LOCK = threading.RLock()
 
 NOT_A_NUMBER = acb("nan")
 
-_METHODS = {
-    getattr(sympy, name): name
-    for name in "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan "
-    "asinh acosh atanh erf erfc erfi gamma sinc arg conjugate".split()
-} | {sympy.sign: "sgn"}
+_NAMES = """exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh acosh
+atanh erf erfc erfi gamma sinc arg conjugate""".split()
+_METHODS = {getattr(sympy, name): name for name in _NAMES} | {sympy.sign: "sgn"}
 _CONSTANTS = {
     S.Pi: acb.pi,
     S.Exp1: lambda: acb(1).exp(),
@@ -119,7 +117,7 @@ class Evaluator:
             return acb(arb.atan2(*(self(arg).real for arg in expr.args)))
         if isinstance(expr, sympy.CRootOf):
             return self._indexed_root(expr)
-        if self._sampling and (order := _derivative_order(expr)) is not None:
+        if self._sampling and (order := derivative_order(expr)) is not None:
             return self._sample_function(*order)
         if self._point and (there := expr.subs(self._point)) != expr:
             return self(there)
@@ -144,7 +142,7 @@ class Evaluator:
         return sum((rate**order * (rate * x).exp() for rate in rates), acb(0))
 
 
-def _derivative_order(expr: Any) -> tuple[Any, int] | None:
+def derivative_order(expr: Any) -> tuple[Any, int] | None:
     """f(a) and j, if the expression is the j-th derivative of an undefined f at a."""
     if isinstance(expr, AppliedUndef):
         return expr, 0
@@ -173,7 +171,7 @@ def _isolate(coefficients: list[acb]) -> list[acb]:
 
 
 def _by_mpmath(expr: Expr) -> acb:
-    """A function that FLINT lacks: mpmath's value, with its drift at doubled precision as radius."""
+    """A function that FLINT lacks: mpmath's value, with its drift in precision as radius."""
     digits = flint.ctx.prec // 3
     with mpmath.workprec(mpmath.mp.prec):
         values = [expr.evalf(n).as_real_imag() for n in (digits, 2 * digits)]

@@ -71,7 +71,7 @@ class Builder:
         known = self._keys.get(id(expr))
         if known is not None:
             return known[0]
-        kind = type(expr)
+        kind: Any = type(expr)
         key: Key
         if kind in (Mul, Add, Pow, exp):
             key = (class_key(kind), len(expr._args), *map(self.key, expr._args))

@@ -68,14 +68,16 @@ class Symbolic(FactoredField):
 
     def direction(self, eigenvalue: Factored) -> Direction:
         """How to turn gaps so that they read b_kk - b_nn in the terms of this eigenvalue."""
-        numerator = [a for a, e in eigenvalue.powers.items() if e > 0]
-        if len(numerator) != 1 or type(numerator[0]) is not Polynomial:
-            return {}
         sign = 1 if eigenvalue.constant > 0 else -1
-        return {m[0][0]: sign * c for c, m in numerator[0].monomials if len(m) == 1}
+        return {
+            pairs[0][0]: sign * e * c
+            for atom, e in sorted(eigenvalue.powers.items(), key=lambda power: power[0].text)
+            for c, pairs in atom.monomials
+            if len(pairs) == 1
+        }
 
     def orientation(self, atom: Atom, direction: Direction) -> int:
-        if not direction or not isinstance(atom, Polynomial) or " - " not in atom.text:
+        if not direction or not isinstance(atom, Polynomial) or not atom.is_difference:
             return 1
         along = sum(c * direction.get(m[0][0], 0) for c, m in atom.monomials if len(m) == 1)
         return -1 if along < 0 else 1

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from math import comb, prod
 from typing import Any
 
@@ -15,6 +16,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from sympy import Expr
 
 from .. import limits
+from ..errors import LimitError
 from .atoms import Atom, Factored, Nested, Polynomial
 from .generators import Generators
 
@@ -48,7 +50,7 @@ class FactoredField:
         for i, order, base in reversed(generators.relations):
             value = self.convert(base)
             if not value.poles:
-                self._relations.insert(0, self._ring.gen(i) ** order - self._multiply_out(value))
+                self._relations.insert(0, self._ring.gen(i) ** order - self._multiply_warily(value))
 
     def number(self, value: int | fmpq) -> Factored:
         return Factored(fmpq(value), {})
@@ -141,11 +143,12 @@ class FactoredField:
             return Factored(constant, first) if constant else self.zero
         shared, numerators = _over_common_denominator(terms)
         length, variables = _expansion_size(numerators)
-        if nest and (variables is None or (length > _SMALL_EXPANSION and variables > _FEW_VARIABLES)):
+        if nest and (
+            variables is None or (length > _SMALL_EXPANSION and variables > _FEW_VARIABLES)
+        ):
             return self._keep_nested(terms)
-        if length > self._max_terms:
-            raise limits.TERMS.error("an expanded polynomial")
-        poly = sum(map(self._multiply_out, numerators[1:]), self._multiply_out(numerators[0]))
+        multiply = self._multiply_out if length <= self._max_terms else self._multiply_warily
+        poly = sum(map(multiply, numerators[1:]), multiply(numerators[0]))
         total = self.factor(poly, (atom for atom, e in shared.powers.items() if e < 0))
         if nest and len(total.powers) == 1:
             ((atom, e),) = total.powers.items()
@@ -161,7 +164,8 @@ class FactoredField:
         if len(terms) < 2:
             return terms[0] if terms else self.zero
         if sum(map(self.fingerprint, terms)) % _PRIME == 0:
-            return self.expanded(terms)
+            with suppress(LimitError):  # unproved, the sum stays as it is: long, but right
+                return self.expanded(terms)
         front = Factored(abs(terms[0].constant), common_powers(terms))
         inverse = front**-1
         return front * Factored(_ONE, {self._nest([term * inverse for term in terms], None): 1})
@@ -182,6 +186,15 @@ class FactoredField:
         for atom, e in x.powers.items():
             poly = (atom.poly if e == 1 else atom.poly**e) * poly
         return poly if x.powers else self._ring.constant(poly)
+
+    def _multiply_warily(self, x: Factored) -> fmpq_mpoly:
+        """The bound on the whole expansion is often far too high, so check each step instead."""
+        poly = self._ring.constant(x.constant)
+        for atom, e in x.powers.items():
+            if len(poly) * comb(atom.length + e - 1, e) > self._max_terms:
+                raise limits.TERMS.error("an expanded polynomial")
+            poly *= atom.poly**e
+        return poly
 
     def _atom_fingerprint(self, atom: Any) -> int:
         if type(atom) is Nested:
@@ -207,7 +220,9 @@ def _collect(terms: list[Factored]) -> list[Factored]:
     like: dict[Any, Factored] = {}
     for term in terms:
         key = frozenset(term.powers.items())
-        like[key] = Factored(like[key].constant + term.constant, term.powers) if key in like else term
+        like[key] = (
+            Factored(like[key].constant + term.constant, term.powers) if key in like else term
+        )
     return [term for term in like.values() if term]
 
 
@@ -220,7 +235,9 @@ def _over_common_denominator(terms: list[Factored]) -> tuple[Factored, list[Fact
         if e := min(rest.get(atom, 0) for rest in rests):
             lowest[atom] = e
     inverse = Factored(_ONE, {atom: -e for atom, e in lowest.items()})
-    numerators = [Factored(t.constant, rest) * inverse for t, rest in zip(terms, rests, strict=True)]
+    numerators = [
+        Factored(t.constant, rest) * inverse for t, rest in zip(terms, rests, strict=True)
+    ]
     return Factored(_ONE, dict(same) | lowest), numerators
 
 

@@ -39,7 +39,9 @@ def is_zero(expr: Expr) -> bool | None:
     return True if _sympy_proves_zero(expr) else None
 
 
-def witness(expr: Expr, bits: Iterable[int] = (128, 1024, 16384), points: int = 5) -> Witness | None:
+def witness(
+    expr: Expr, bits: Iterable[int] = (128, 1024, 16384), points: int = 5
+) -> Witness | None:
     for working in bits:
         for point in sample_points(expr.free_symbols, points):
             with precision(working):
@@ -50,7 +52,7 @@ def witness(expr: Expr, bits: Iterable[int] = (128, 1024, 16384), points: int = 
 
 
 def sample_points(symbols: Iterable[Expr], count: int) -> Iterator[dict[Expr, Expr]]:
-    """Seeded points that respect the symbols' assumptions: positive ones first, then mixed signs."""
+    """Seeded points that respect the symbols' assumptions: positive first, then other signs."""
     ordered = sorted(symbols, key=sympy.default_sort_key)
     for attempt in range(count if ordered else 1):
         rng = random.Random(attempt)
@@ -63,7 +65,15 @@ def _sample(symbol: Expr, rng: random.Random, attempt: int) -> Expr | None:
     size = Rational(rng.randint(100, 3000), 1000)
     sign = 1 if attempt == 0 else -1 if attempt == 1 else rng.choice((1, -1))
     whole = rng.randint(1, 30)
-    candidates = [size, whole, whole + 1, sympy.nextprime(whole), size * sympy.pi, size * sympy.I, 0]
+    candidates = [
+        size,
+        whole,
+        whole + 1,
+        sympy.nextprime(whole),
+        size * sympy.pi,
+        size * sympy.I,
+        0,
+    ]
     facts = symbol.assumptions0.items()
     for candidate in candidates:
         for value in (S.One * sign * candidate, S.One * -sign * candidate):

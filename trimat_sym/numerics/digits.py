@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
 
 from flint import acb, arb
 from mpmath import libmp
@@ -15,41 +16,72 @@ from ..fields.balls import Evaluator, precision, to_mpmath
 from ..fields.zero import is_zero
 from ..progress import track
 
+T = TypeVar("T")
+
 _GUARD_BITS = 32
 _PATIENCE = 2048  # extra bits, after which a vanishing real or imaginary part is taken for 0
 
 
 def certain(formula: Formula, places: Sequence[Place], digits: int) -> list[Expr]:
     """The entries of a formula without symbols, rounded to so many significant digits."""
-    if isinstance(digits, bool) or not isinstance(digits, int) or digits < 1:
-        raise InputError(f"the number of digits must be a positive integer, not {digits!r}")
-    needed = libmp.dps_to_prec(digits) + _GUARD_BITS
-    limits.PRECISION.check(needed, f"the precision for {digits} digits")
-    if missing := sorted(map(str, formula.symbols)):
+    _require_values(formula.symbols)
+
+    def vanishes(place: Place) -> bool:
+        return not formula.holds_back and bool(is_zero(formula.entries([place])[0]))
+
+    def name(place: Place) -> str:
+        return formula.spectrum.source.place(*place)
+
+    return _refine(places, digits, lambda place, at: formula.ball(*place, at), vanishes, name)
+
+
+def certain_value(expr: Expr, digits: int) -> Expr:
+    _require_values(expr.free_symbols)
+    return _refine([expr], digits, lambda x, at: at(x), lambda x: bool(is_zero(x)), str)[0]
+
+
+def _require_values(symbols: Iterable[Expr]) -> None:
+    if missing := sorted(map(str, symbols)):
         raise InputError(f"numbers need a value for each symbol; missing: {', '.join(missing)}")
-    results: dict[Place, Expr] = {}
-    pending, examined = list(places), set()
-    bits = min(needed + 32, limits.PRECISION.value)
+
+
+def _refine(
+    items: Sequence[T],
+    digits: int,
+    ball_of: Callable[[T, Evaluator], acb],
+    vanishes: Callable[[T], bool],
+    name: Callable[[T], str],
+) -> list[Expr]:
+    if isinstance(digits, bool) or not hasattr(digits, "__index__") or digits < 1:
+        raise InputError(f"the number of digits must be a positive integer, not {digits!r}")
+    limits.PRECISION.check(digits * 10 // 3, f"the precision for {digits} digits")
+    needed, highest = libmp.dps_to_prec(digits) + _GUARD_BITS, limits.PRECISION.value
+    results: dict[T, Expr] = {}
+    pending, examined, bits = list(items), set(), min(needed + 32, highest)
     while pending:
         with precision(bits):
             evaluate, patient = Evaluator(), bits < needed + _PATIENCE
-            for place in track(pending, f"digits at {bits} bits"):
-                ball = formula.ball(*place, evaluate)
-                if (number := _rounded(ball, digits, needed, patient)) is not None:
-                    results[place] = number
-                elif bits > 4 * needed and ball.contains(0) and place not in examined:
-                    examined.add(place)
-                    if not formula.holds_back and is_zero(formula.entries([place])[0]):
-                        results[place] = S.Zero
-        pending = [place for place in pending if place not in results]
-        if pending and bits >= limits.PRECISION.value:
+            for item in track(pending, f"digits at {bits} bits"):
+                ball = ball_of(item, evaluate)
+                if (number := _rounded(ball, int(digits), needed, patient)) is not None:
+                    results[item] = number
+                elif (
+                    bits > 8 * needed
+                    and ball.is_finite()
+                    and ball.contains(0)
+                    and item not in examined
+                ):
+                    examined.add(item)
+                    if vanishes(item):
+                        results[item] = S.Zero
+        pending = [item for item in pending if item not in results]
+        if pending and bits >= highest:
             raise UndecidedError(
-                f"{formula.spectrum.source.place(*pending[0])} is not certain to {digits} digits at "
-                f"{bits:,} bits; it may be zero or undefined. "
-                f"Set {limits.PRECISION.variable} to go further."
+                f"{name(pending[0])} is not certain to {digits} digits at {bits:,} bits; it may be "
+                f"zero or undefined. Set {limits.PRECISION.variable} to go further."
             )
-        bits = min(2 * bits, limits.PRECISION.value)
-    return [results[place] for place in places]
+        bits = min(2 * bits, highest)
+    return [results[item] for item in items]
 
 
 def _rounded(ball: acb, digits: int, needed: int, patient: bool) -> Expr | None:

@@ -13,10 +13,10 @@ from .vocabulary import Vocabulary
 
 Grid = list[list[Expr]]
 
-_WRAPPERS = "Matrix ImmutableMatrix ImmutableDenseMatrix MutableDenseMatrix matrix array asarray".split()
+_WRAPPERS = "(?:Immutable|Mutable)?(?:Dense)?Matrix|matrix|array|asarray"
 _START = re.compile(
     rf"(?:{NAME}\s*(?::=|=|:)\s*)?"
-    + rf"(?:(?:\w+\.)?(?:{'|'.join(_WRAPPERS)})\s*\(|\[|\{{\s*\{{|\(\s*\([^()\n]*,)"
+    + rf"(?:(?:\w+\.)?(?:{_WRAPPERS})\s*\(|\[|\{{\s*\{{|\(\s*\([^()\n]*,)"
 )
 _CLOSING = {"[": "]", "{": "}", "(": ")"}
 _LISTS = Dialect(units=("j",))
@@ -143,7 +143,9 @@ def _cell(parser: Parser, separating: bool) -> Expr:
     if "\\" in token.text:
         origin = f"the string in line {parser.text.line_number(token.start)}"
         return parse(Text(unquote(token.text), origin), parser.vocabulary)
-    return parse(parser.text, parser.vocabulary, start=token.start + 1, end=token.start + len(token.text) - 1)
+    return parse(
+        parser.text, parser.vocabulary, start=token.start + 1, end=token.start + len(token.text) - 1
+    )
 
 
 def _check_size(count: int) -> None:

@@ -1,10 +1,10 @@
 """The grammar of one entry.
 
-    sum     = product (("+" | "-") product)*
-    product = signed (("*" | "/" | nothing) signed)*
-    signed  = ("+" | "-")* power
-    power   = primary ("^" signed)?
-    primary = number | name | name "(" sum, ... ")" | "(" sum ")"
+sum     = product (("+" | "-") product)*
+product = signed (("*" | "/" | nothing) signed)*
+signed  = ("+" | "-")* power
+power   = primary ("^" signed)?
+primary = number | name | name "(" sum, ... ")" | "(" sum ")"
 """
 
 from __future__ import annotations
@@ -157,7 +157,11 @@ class Parser:
     def _primary(self) -> Expr:
         token = self.peek()
         if self.accept("number"):
-            return decimal(token.text) * self._unit() if self.peek().kind == "name" else decimal(token.text)
+            return (
+                decimal(token.text) * self._unit()
+                if self.peek().kind == "name"
+                else decimal(token.text)
+            )
         if self.accept("name"):
             return self._name(token)
         if self.accept("("):
@@ -194,7 +198,9 @@ class Parser:
             if dialect.wolfram or not dialect.juxtaposed:
                 if name in CONSTANTS:
                     raise self.error(after, f"write {name}*(...) for a product")
-                raise self.error(token, f"unknown function {name}; for a product, write {name}*(...)")
+                raise self.error(
+                    token, f"unknown function {name}; for a product, write {name}*(...)"
+                )
         if name in NOT_FINITE:
             raise self.error(token, f"an entry must be finite, and {name} is not")
         if name == self.vocabulary.imaginary:

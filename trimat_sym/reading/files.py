@@ -80,4 +80,6 @@ def _detect(data: bytes) -> str | None:
 
 def as_text(content: str, origin: str = "") -> Text:
     limits.FILE_SIZE.check(len(content), origin or "the text")
-    return Text(re.sub("\r+\n|[\r\x85\u2028\u2029]", "\n", content).lstrip("\ufeff").rstrip("\x1a"), origin)
+    return Text(
+        re.sub("\r+\n|[\r\x85\u2028\u2029]", "\n", content).lstrip("\ufeff").rstrip("\x1a"), origin
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -19,7 +20,9 @@ from .vocabulary import FUNCTIONS, Vocabulary
 _NUMERICAL_LIBRARIES = ("math", "cmath", "numpy", "mpmath")
 
 
-def read_function(f: Any, x: Expr, vocabulary: Vocabulary, spectrum: Callable[[], Iterable[Expr]]) -> Expr:
+def read_function(
+    f: Any, x: Expr, vocabulary: Vocabulary, spectrum: Callable[[], Iterable[Expr]]
+) -> Expr:
     """f(x). `spectrum` gives the points at which a Python function will be needed."""
     if isinstance(f, str):
         return _from_text(f, x, vocabulary)
@@ -52,25 +55,28 @@ def _from_text(text: str, x: Expr, vocabulary: Vocabulary) -> Expr:
     return expr
 
 
-def _from_callable(f: Any, x: Expr, vocabulary: Vocabulary, spectrum: Callable[[], Iterable[Expr]]) -> Expr:
-    name = getattr(f, "__name__", "f")
-    library = (getattr(f, "__module__", None) or type(f).__module__).partition(".")[0]
-    if library in _NUMERICAL_LIBRARIES and name in FUNCTIONS:
-        return FUNCTIONS[name](x)
+def _from_callable(
+    f: Any, x: Expr, vocabulary: Vocabulary, spectrum: Callable[[], Iterable[Expr]]
+) -> Expr:
+    for library in filter(None, map(sys.modules.get, _NUMERICAL_LIBRARIES)):
+        for name, function in FUNCTIONS.items():
+            if name.islower() and vars(library).get(name) is f:
+                return function(x)
     try:
         traced = f(x)
     except Exception:  # it wants a number, and whatever else is wrong shows when it gets one
-        return numerical_function(f, name)(x, 0)
+        return numerical_function(f, getattr(f, "__name__", "f"))(x, 0)
     expr = read_value(traced, vocabulary, "the value of the function")
     # A test such as "if x == 0" leaves no trace in the expression, so ask at each eigenvalue.
     exceptions = []
     for at in dict.fromkeys(spectrum()):
         try:
-            value = read_value(f(at), vocabulary, "the value of the function")
+            returned = f(at)
+            value = read_value(returned, vocabulary, "the value of the function")
         except (TrimatError, ArithmeticError):
             continue  # undefined there, which the expression will show
         expected = expr.subs(x, at)
-        rounded = isinstance(f(at), Expr) and f(at).has(sympy.Float)
+        rounded = isinstance(returned, Expr) and returned.has(sympy.Float)
         if value != expected and not rounded and not is_zero(value - expected):
             exceptions.append((value, sympy.Eq(x, at)))
     return sympy.Piecewise(*exceptions, (expr, True)) if exceptions else expr

@@ -91,7 +91,9 @@ def read_object(matrix: Any, vocabulary: Vocabulary) -> Source:
     elif hasattr(matrix, "tocoo"):
         size, sparse = _size(matrix.shape), matrix.tocoo(copy=True)
         sparse.sum_duplicates()
-        cells = zip(zip(sparse.row.tolist(), sparse.col.tolist(), strict=True), sparse.data, strict=True)
+        cells = zip(
+            zip(sparse.row.tolist(), sparse.col.tolist(), strict=True), sparse.data, strict=True
+        )
     else:
         if hasattr(matrix, "columns") and hasattr(matrix, "iloc"):
             matrix, labels = _from_frame(matrix)
@@ -139,9 +141,12 @@ def _from_frame(frame: Any) -> tuple[list[Any], tuple[str, ...] | None]:
 
 
 def _entries(cells: list[tuple[tuple[int, int], Any]], vocabulary: Vocabulary) -> dict[Any, Expr]:
-    if any(isinstance(cell, str) for _, cell in cells):  # a name in a string is the symbol beside it
+    if any(
+        isinstance(cell, str) for _, cell in cells
+    ):  # a name in a string is the symbol beside it
         vocabulary.learn(cell for _, cell in cells)
-    entries, known = {}, {}
+    entries = {}
+    known: dict[Any, Expr] = {}
     for (n, m), cell in cells:
         if isinstance(cell, str | Basic) and cell in known:
             value = known[cell]

@@ -32,5 +32,7 @@ def count(entries: int) -> str:
 
 def from_grid(rows: Sequence[Sequence[Expr]], labels: Sequence[str] | None = None) -> Source:
     size = check_square([len(row) for row in rows])
-    entries = {(n, m): x for n, row in enumerate(rows) for m, x in enumerate(row) if x is not S.Zero}
+    entries = {
+        (n, m): x for n, row in enumerate(rows) for m, x in enumerate(row) if x is not S.Zero
+    }
     return Source(size, entries, tuple(labels) if labels else None)

@@ -19,6 +19,10 @@ def read_table(text: Text, vocabulary: Vocabulary) -> Source:
             rows.append([])
         else:
             rows[-1].append(parser.entry(separating=True))
-            if not (parser.accept(",") or parser.peek().spaced or parser.peek().kind in ("newline", ";", "end")):
+            if not (
+                parser.accept(",")
+                or parser.peek().spaced
+                or parser.peek().kind in ("newline", ";", "end")
+            ):
                 raise parser.unexpected("an operator or the next entry")
     return from_grid([row for row in rows if row])

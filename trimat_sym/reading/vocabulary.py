@@ -13,11 +13,11 @@ from sympy import Expr, Rational, Symbol
 
 from .. import limits
 
-NOT_FINITE = frozenset("nan NaN NAN NA inf Inf INF Infinity infinity oo zoo Indeterminate".split())
+NOT_FINITE = "nan NaN NAN NA inf Inf INF Infinity infinity oo zoo Indeterminate".split()
 CONSTANTS = {"pi": sympy.pi, "π": sympy.pi, "%pi": sympy.pi, "%e": sympy.E, "%i": sympy.I}
 
 _CIRCULAR = "sin cos tan cot sinh cosh tanh coth".split()
-_PLAIN = [*_CIRCULAR, *"exp log sqrt cbrt sec csc sech csch sinc erf erfc sign".split()]
+_PLAIN = _CIRCULAR + "exp log sqrt cbrt sec csc sech csch sinc erf erfc sign".split()
 FUNCTIONS: dict[str, Any] = {name: getattr(sympy, name) for name in _PLAIN}
 for _name in _CIRCULAR:
     FUNCTIONS[f"a{_name}"] = FUNCTIONS[f"arc{_name}"] = getattr(sympy, f"a{_name}")

@@ -1,0 +1,58 @@
+"""The private constructors build exactly what the public ones build."""
+
+import sympy
+from flint import fmpq
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import RATIONALS, a, b, c, t
+from sympy import Add, Dummy, Function, Mul, Pow, Symbol, exp
+
+from trimat_sym.fields import canonical
+
+BASES = [a, b, Symbol("a", positive=True), Dummy("a"), a + b, b - a, a * b + 1, a + b + c, c - 2]
+INERT = [exp(-a * t), exp(t / 2), sympy.log(a), Function("f")(b), sympy.E]
+
+
+@st.composite
+def factors(draw):
+    bases = draw(st.lists(st.sampled_from(BASES), unique=True, max_size=5))
+    powers = [Pow(base, draw(st.sampled_from([1, 1, -1, 2, -3]))) for base in bases]
+    return powers + draw(st.lists(st.sampled_from(INERT), max_size=1))
+
+
+NONZERO = RATIONALS.filter(bool)
+
+
+@given(RATIONALS)
+def test_number(value):
+    built = canonical.number(fmpq(value.p, value.q))
+    assert built == value and type(built) is type(value) and hash(built) == hash(value)
+
+
+@given(st.sampled_from(BASES), st.integers(-3, 3).filter(bool))
+def test_power_and_exponential(base, exponent):
+    assert canonical.power(base, exponent) == Pow(base, exponent)
+    built = canonical.exponential(base**exponent)
+    assert built == exp(base**exponent) and built.nargs == exp(base).nargs
+
+
+@settings(max_examples=200)
+@given(NONZERO, factors())
+def test_product(coefficient, chosen):
+    builder, large = canonical.Builder(), a * t + c * t
+    assert builder.product(coefficient, chosen) == Mul(coefficient, *chosen)
+    assert builder.times(coefficient, chosen, large) == Mul(coefficient, *chosen, large)
+
+
+@settings(max_examples=200)
+@given(
+    st.lists(
+        st.tuples(NONZERO, factors()), min_size=1, max_size=5, unique_by=lambda x: frozenset(x[1])
+    )
+)
+def test_sum(products):
+    terms = [Mul(coefficient, *chosen) for coefficient, chosen in products]
+    builder = canonical.Builder()
+    assert builder.sum(terms) == Add(*terms)
+    ordered = sorted((term for term in terms if term.is_Mul), key=builder.key)
+    assert builder.merge([term for term in terms if not term.is_Mul], ordered) == Add(*terms)

@@ -1,0 +1,6 @@
+"""python -m trimat_sym"""
+
+from .cli import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())

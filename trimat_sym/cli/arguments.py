@@ -1,0 +1,97 @@
+"""The command line's grammar and help. It imports no mathematics, so that --help is instant."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from collections.abc import Sequence
+
+from .. import __version__
+
+_EXAMPLES = {
+    "exp": [
+        "trimat exp '[-k1 0; k1 -k2]'",
+        "trimat exp '[-k1 0; k1 -k2]' --entry 2,1 --at k2=k1",
+        "trimat exp '[-k1 0; k1 -k2]' --at k1=0.1,k2=0.3,t=2 --digits 30",
+    ],
+    "log": ["trimat log '[0.9 0.1; 0 1]'", "trimat log '[2 0; 1 3]' --branch 0,1"],
+    "power": ["trimat power '[p 1-p; 0 1]' n", "trimat power '[0.9 0.1; 0 1]' 1/12 --digits 6"],
+    "apply": ["trimat apply '[a 0; c b]' 'sin(x)'", "trimat apply '[a 0; c b]' 'f(x)'"],
+    "theta": ["trimat theta '[a 0 0; d b 0; 0 e c]'"],
+}
+_OVERVIEW = """\
+MATRIX is a file, - for standard input, or the matrix itself. Rows and columns
+are counted from 1. `trimat COMMAND --help` lists a command's options.
+
+exit status: 0 done, 1 refuted, 2 bad input or past a limit, 3 undecided"""
+
+
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    # argparse takes -1/2 or -t for an option, unless it holds a space.
+    words = [f" {word}" if re.match(r"-(?![-oh]|$)", word) else word for word in argv]
+    arguments = _parser().parse_args(words)
+    for name, value in vars(arguments).items():
+        if isinstance(value, str) and value.startswith(" -"):
+            setattr(arguments, name, value[1:])
+    return arguments
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="trimat",
+        description="Exact formulas for functions of a matrix.",
+        epilog=f"{_epilog([lines[0] for lines in _EXAMPLES.values()])}\n\n{_OVERVIEW}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"trimat {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(
+            name,
+            help=summary,
+            description=f"Print {summary}.",
+            epilog=_epilog(_EXAMPLES[name]),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        sub.add_argument(
+            "matrix", metavar="MATRIX", help="a file, - for standard input, or the matrix"
+        )
+        return sub
+
+    exp = command("exp", "the exponential exp(tB)")
+    exp.add_argument("--time", default="t", help="a symbol or a number (default: t)")
+    log = command("log", "the logarithm of a matrix")
+    log.add_argument(
+        "--branch", default="0", metavar="K", help="add 2*pi*I*K; or K1,K2,... for each eigenvalue"
+    )
+    power = command("power", "a power or a root of a matrix")
+    power.add_argument("exponent", metavar="P", help="a number or a symbol, such as 1/12 or n")
+    apply = command("apply", "any function f(B)")
+    apply.add_argument(
+        "function", metavar="FUNCTION", help="an expression in x; f(x) stays undefined"
+    )
+    theta = command("theta", "the coefficients theta_n(k,m), which are the same for every f")
+    for sub in (exp, log, power, apply, theta):
+        _output_options(sub)
+    return parser
+
+
+def _output_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("output")
+    group.add_argument("--format", choices=["text", "json"], default="text")
+    group.add_argument("--entry", metavar="N,M", help="only the entry in row N and column M")
+    group.add_argument(
+        "--at",
+        action="append",
+        default=[],
+        metavar="k=0.1,t=2",
+        help="put values in; rates may coincide",
+    )
+    group.add_argument("--digits", type=int, metavar="N", help="numbers, with N correct digits")
+
+
+def _epilog(examples: Sequence[str]) -> str:
+    return "examples:\n" + "\n".join(f"  {example}" for example in examples)

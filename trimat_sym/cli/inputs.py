@@ -1,0 +1,77 @@
+"""The values of the command line's arguments."""
+
+from __future__ import annotations
+
+import re
+import sys
+from argparse import Namespace
+from collections.abc import Collection
+
+from sympy import Expr
+
+from .. import guards
+from ..engine.formula import Place
+from ..errors import InputError
+from ..reading.files import read_stream
+from ..reading.matrices import read_data, read_source
+from ..reading.objects import read_value
+from ..reading.vocabulary import Vocabulary
+from ..source import Source
+
+
+def load(argument: str, arguments: Namespace, vocabulary: Vocabulary) -> Source:
+    if argument == "-":
+        origin = "standard input"
+        return read_data(read_stream(sys.stdin.buffer, origin), origin, vocabulary)
+    return read_source(argument, vocabulary)
+
+
+def items(options: list[str]) -> list[str]:
+    """The parts of repeated, comma-separated options. A comma in brackets separates nothing."""
+    parts = (part for option in options for part in re.split(r",(?![^()]*\))", option))
+    return [part.strip() for part in parts if part.strip()]
+
+
+def substitution(
+    options: list[str], symbols: Collection[Expr], vocabulary: Vocabulary
+) -> dict[Expr, Expr]:
+    by_name = {symbol.name: symbol for symbol in symbols}
+    values = {}
+    for item in items(options):
+        name, equals, text = (part.strip() for part in item.partition("="))
+        if not equals:
+            raise InputError(f"--at takes name=value, not {item!r}")
+        if name not in by_name:
+            known = ", ".join(sorted(by_name)) or "no symbols"
+            raise InputError(f"--at names {name}, which the result does not hold; it has {known}")
+        if by_name[name] in values:
+            raise InputError(f"--at gives {name} twice")
+        values[by_name[name]] = read_value(text, vocabulary, f"--at {name}")
+    for _ in values:  # a=b,b=2 means that both are 2
+        numbers = {symbol: value for symbol, value in values.items() if value.is_number}
+        values = {symbol: guards.substitute(value, numbers) for symbol, value in values.items()}
+    return values
+
+
+def place(option: str | None, source: Source) -> Place | None:
+    if option is None:
+        return None
+    names = [part.strip() for part in option.split(",")]
+    if len(names) != 2:
+        raise InputError(f"--entry takes a row and a column, such as 2,1, not {option!r}")
+    return state(names[0], source), state(names[1], source)
+
+
+def state(name: str, source: Source) -> int:
+    if source.labels and name in source.labels:
+        return source.labels.index(name)
+    if not re.fullmatch("[0-9]{1,9}", name) or not 1 <= int(name) <= source.size:
+        labels = f", or one of {', '.join(source.labels)}" if source.labels else ""
+        raise InputError(f"--entry {name} must be a number from 1 to {source.size}{labels}")
+    return int(name) - 1
+
+
+def branches(option: str) -> int | list[int]:
+    if not re.fullmatch(r"\s*[-+]?[0-9]{1,99}\s*(,\s*[-+]?[0-9]{1,99}\s*)*", option):
+        raise InputError(f"--branch takes an integer, or one for each eigenvalue, not {option!r}")
+    return [int(k) for k in option.split(",")] if "," in option else int(option)

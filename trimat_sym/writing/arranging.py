@@ -1,0 +1,220 @@
+"""From SymPy expressions to nodes, in the order and with the signs that a careful author uses."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import sympy
+from flint import fmpz
+from mpmath import libmp
+from sympy import Basic, Expr, Mul, S
+
+from ..engine.assembly import Arranged
+from ..fields.balls import derivative_order
+from ..fields.callables import Numerical
+from .nodes import ONE, Call, Leaf, Node, Number, Power, Product, Signed, Sum, total
+
+Key = tuple[Any, ...]
+
+_CONSTANT, _SYMBOL, _SUM, _TIME, _FUNCTION, _EXPONENTIAL = range(6)
+
+
+class Arranger:
+    """Remembers what it has arranged, since large formulas share most of their parts."""
+
+    def __init__(self, times: Iterable[Expr] = ()) -> None:
+        self._times = set(times)  # symbols that stand last in a product
+        self._keys: dict[Basic, Key] = {}
+        self._nodes: dict[Basic, Signed] = {}
+
+    def node(self, expr: Expr) -> Node:
+        if expr.is_Add and self.signed(expr).negative:
+            return _negated(self.signed(expr).node)
+        return total([self.signed(expr, leading=True)])
+
+    def signed(self, expr: Expr, leading: bool = False) -> Signed:
+        """The sign and the rest. A sum is negative if all its terms are."""
+        if expr.is_Mul:
+            return self.product(expr.args, leading=leading)
+        if (known := self._nodes.get(expr)) is None:
+            known = self._nodes[expr] = self._arrange(expr)
+        return known
+
+    def entry(self, arranged: Arranged) -> list[Signed]:
+        """The terms of an entry; just one, if there is something to stand in front."""
+        front = list(Mul.make_args(arranged.front))
+        factors = [_joined(term.coefficient, term.value) for term in arranged.terms]
+        if len(factors) == 1:
+            return [self.product(_joined(arranged.front, *factors[0]), leading=True, apart=True)]
+        shared = (
+            [x for x in Mul.make_args(arranged.terms[0].value) if not x.is_Number]
+            if factors
+            else []
+        )
+        for factor in (x for x in shared if all(x in term for term in factors)):
+            front.append(factor)
+            for term in factors:
+                term.remove(factor)
+        terms = [piece for i, term in enumerate(factors) for piece in self._spread(term, i == 0)]
+        return self.fronted(front, terms)
+
+    def fronted(self, front: Sequence[Expr], terms: list[Signed]) -> list[Signed]:
+        if all(factor is S.One for factor in front):
+            return terms
+        return [self.product(front, [total(terms)], leading=True)]
+
+    def function(self, name: str, factor: Expr, argument: Node) -> Call:
+        """name(factor * argument)."""
+        return Call(name, (total([self.product(Mul.make_args(factor), [argument])]),))
+
+    def in_order(self, expressions: Iterable[Expr]) -> list[Expr]:
+        return sorted(expressions, key=self._term_key)
+
+    def _spread(self, factors: list[Expr], leading: bool) -> list[Signed]:
+        rest = [x for x in factors if x is not S.One]
+        if len(rest) == 1 and rest[0].is_Add:
+            return list(self.node(rest[0]).terms)  # type: ignore[union-attr]
+        return [self.product(rest, leading=leading, apart=True)]
+
+    def product(
+        self,
+        factors: Sequence[Expr],
+        after: Sequence[Node] = (),
+        leading: bool = False,
+        apart: bool = False,
+    ) -> Signed:
+        """A product. A leading one rather turns a difference round than starts with a minus.
+
+        With `apart`, functions follow a numerical fraction: 3/4 exp(-t), not 3 exp(-t)/4.
+        """
+        numbers = [x for x in factors if x.is_Number]
+        coefficient = numbers[0] if len(numbers) == 1 else Mul(*numbers)
+        negative = bool(coefficient.p < 0 if coefficient.is_Rational else coefficient < 0)
+        parts = []
+        for factor in sorted((x for x in factors if not x.is_Number), key=self._key):
+            base, exponent = factor.args if factor.is_Pow else (factor, S.One)
+            if exponent.is_Integer:
+                minus, node = self.signed(base)
+                negative ^= minus and exponent.p % 2 == 1
+                parts.append((node, exponent.p))
+            elif exponent.is_Rational and exponent < 0:
+                parts.append((self._power(base, -exponent), -1))
+            else:
+                parts.append((self.signed(factor).node, 1))
+        if negative and leading:
+            for i, (node, e) in enumerate(parts):
+                if e % 2 and isinstance(node, Sum) and any(t.negative for t in node.terms):
+                    parts[i], negative = (_negated(node), e), False
+                    break
+        upper = [_raised(node, e) for node, e in parts if e > 0]
+        lower = [_raised(node, -e) for node, e in parts if e < 0]
+        after = list(after)
+        if coefficient.is_Rational:
+            if apart and abs(coefficient.p) != 1 and coefficient.q != 1 and not lower:
+                while upper and isinstance(upper[-1], Call) and upper[-1].name != "sqrt":
+                    after.insert(0, upper.pop())
+            upper[:0] = [_integer(coefficient.p)] * (abs(coefficient.p) != 1)
+            lower[:0] = [_integer(coefficient.q)] * (coefficient.q != 1)
+        else:
+            upper.insert(0, self.signed(coefficient).node)
+        if not lower and len(upper) + len(after) <= 1:
+            return Signed(negative, [*upper, *after, ONE][0])
+        return Signed(negative, Product(tuple(upper), tuple(lower), tuple(after)))
+
+    def _arrange(self, expr: Any) -> Signed:
+        if expr.is_Float:
+            digits = libmp.to_str(
+                expr._mpf_, libmp.prec_to_dps(expr._prec), strip_zeros=False, min_fixed=-5
+            )
+            return Signed(
+                digits[0] == "-", Number(digits.lstrip("-").replace(".e", "e").rstrip("."))
+            )
+        if expr.is_Rational or (expr.is_Pow and expr.exp.is_Integer and not expr.base.is_Number):
+            return self.product([expr])
+        if expr.is_Add:
+            terms = [self.signed(term) for term in sorted(expr.args, key=self._term_key)]
+            node = _positive_first(terms)
+            return Signed(True, _negated(node)) if node.terms[0].negative else Signed(False, node)
+        if expr.is_Pow:
+            if expr.exp.is_Rational and expr.exp < 0 and not expr.exp.is_Integer:
+                return self.product([expr])
+            return Signed(False, self._power(*expr.args))
+        return Signed(False, self._call(expr))
+
+    def _power(self, base: Expr, exponent: Expr) -> Node:
+        if exponent is S.Half:
+            return Call("sqrt", (self.node(base),))
+        return Power(self.node(base), self.node(exponent))
+
+    def _call(self, expr: Any) -> Node:
+        if expr is S.Exp1:
+            return Call("exp", (ONE,))
+        if isinstance(expr, Numerical):
+            return Call(expr.func.__name__, (self.node(expr.args[0]),), int(expr.args[1]))
+        call, order = derivative_order(expr) or (expr, 0)
+        if isinstance(call, sympy.Function | sympy.Max | sympy.Min) and all(
+            isinstance(arg, Expr) for arg in call.args
+        ):
+            return Call(call.func.__name__, tuple(map(self.node, call.args)), order)
+        return Leaf(expr)
+
+    def _key(self, expr: Any) -> Key:
+        """The place of a factor: constants, symbols, sums, the time, functions."""
+        if (key := self._keys.get(expr)) is None:
+            key = self._keys[expr] = self._new_key(expr)
+        return key
+
+    def _new_key(self, expr: Any) -> Key:
+        if expr.is_Pow and expr.exp.is_Rational:
+            return (*self._key(expr.base)[:3], -expr.exp)
+        if expr.is_Symbol:
+            rank = _TIME if expr in self._times else _SYMBOL
+            return rank, natural_order(expr.name), (), -1
+        if expr.is_Add:
+            return _SUM, (), tuple(sorted(map(self._term_key, expr.args))), -1
+        if expr.is_Atom:
+            name = "~" if expr is S.ImaginaryUnit else "" if expr.is_Number else str(expr)
+            return _CONSTANT, (name,), ((0, (), expr),) if expr.is_Number else (), -1
+        rank = _EXPONENTIAL if isinstance(expr, sympy.exp) else _FUNCTION
+        inner = tuple(self._term_key(arg) for arg in expr.args if isinstance(arg, Expr))
+        return rank, (type(expr).__name__,), inner, -1
+
+    def _term_key(self, expr: Expr) -> Key:
+        """The place of a term: by its symbols; then numbers, and the imaginary part last."""
+        coefficient, rest = expr.as_coeff_Mul()
+        keys = tuple(sorted(map(self._key, Mul.make_args(rest)))) if rest is not S.One else ()
+        imaginary = S.ImaginaryUnit in Mul.make_args(rest)
+        return (2 if imaginary else 0 if keys else 1), keys, abs(coefficient)
+
+
+def natural_order(name: str) -> tuple[Any, ...]:
+    """k2 before k10."""
+    parts = re.split(r"([0-9]{1,9})", name)
+    return tuple(int(part) if i % 2 else part for i, part in enumerate(parts))
+
+
+def _joined(*expressions: Expr) -> list[Expr]:
+    factors = [x for expr in expressions for x in Mul.make_args(expr) if x is not S.One]
+    bases = [x.base if x.is_Pow else x for x in factors if not x.is_Number]
+    if len(set(bases)) < len(bases) and not any(base.is_Number for base in bases):
+        return list(Mul.make_args(Mul(*factors)))
+    return factors
+
+
+def _integer(value: int) -> Number:
+    return Number(str(fmpz(abs(value))))  # Python's own str refuses more than 4,300 digits
+
+
+def _raised(node: Node, exponent: int) -> Node:
+    return node if exponent == 1 else Power(node, _integer(exponent))
+
+
+def _positive_first(terms: list[Signed]) -> Sum:
+    first = next((i for i, term in enumerate(terms) if not term.negative), 0)
+    return Sum((terms[first], *terms[:first], *terms[first + 1 :]))
+
+
+def _negated(node: Any) -> Sum:
+    return _positive_first([Signed(not negative, term) for negative, term in node.terms])

@@ -1,0 +1,54 @@
+"""What is written, as a list of blocks that text and LaTeX each lay out in their own way."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .nodes import Node
+
+
+@dataclass(frozen=True)
+class Prose:
+    """A few words, with small formulas among them."""
+
+    parts: tuple[str | Node, ...]
+    essential: bool = False  # the formulas mean something else without it, so it is no comment
+
+
+@dataclass(frozen=True)
+class Equations:
+    """Each row is a chain a = b = ..., aligned at the first sign."""
+
+    rows: list[tuple[Node, ...]]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One matrix, or if that is too wide the blocks in `otherwise`."""
+
+    title: Node
+    cells: list[list[Node]]
+    labels: tuple[str, ...] | None
+    otherwise: list[Block]
+
+
+@dataclass(frozen=True)
+class Relation:
+    left: Node
+    sign: str  # !=, >=, > or "in N"; empty for a plain list item
+    right: Node | None = None
+
+
+@dataclass(frozen=True)
+class Relations:
+    """Words that lead to a list of short statements."""
+
+    lead: str
+    items: list[Relation]
+
+
+Block = Prose | Equations | Grid | Relations
+
+
+def prose(*parts: str | Node, essential: bool = False) -> Prose:
+    return Prose(parts, essential)

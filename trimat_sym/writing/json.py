@@ -1,0 +1,55 @@
+"""Results as JSON: rows of strings in SymPy syntax, and the conditions."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import sympy
+from sympy import Basic, Expr
+
+from .arranging import Arranger
+from .plain import SympySyntax
+
+FORMAT = 1
+
+
+class Strings:
+    """Writes expressions on one line each."""
+
+    def __init__(self) -> None:
+        self._arranger, self._style = Arranger(), SympySyntax()
+
+    def __call__(self, expr: Basic) -> str:
+        if isinstance(expr, Expr):
+            return self._style.flat(self._arranger.node(expr)).code
+        if isinstance(expr, sympy.Rel):
+            name = {"!=": "Ne", "==": "Eq", ">=": "Ge", ">": "Gt", "<=": "Le", "<": "Lt"}[
+                expr.rel_op
+            ]
+        elif expr.args:
+            name = type(expr).__name__
+        else:
+            return str(expr)
+        return f"{name}({', '.join(map(self, expr.args))})"
+
+
+def matrix_fields(rows: Sequence[Sequence[Expr]], conditions: Iterable[Basic]) -> dict[str, Any]:
+    write = Strings()
+    return {
+        "matrix": [[write(entry) for entry in row] for row in rows],
+        "conditions": [write(condition) for condition in conditions],
+    }
+
+
+def as_json(fields: dict[str, Any]) -> str:
+    """One key a line, and one row a line."""
+
+    def value(x: Any) -> str:
+        if isinstance(x, list) and x and isinstance(x[0], list | dict):
+            return "[\n" + ",\n".join(f"    {json.dumps(item)}" for item in x) + "\n  ]"
+        return json.dumps(x)
+
+    pairs = ({"format": FORMAT} | fields).items()
+    return "{\n" + ",\n".join(f'  "{key}": {value(x)}' for key, x in pairs) + "\n}"

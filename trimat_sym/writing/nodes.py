@@ -1,0 +1,84 @@
+"""A formula as it is set on the page: ordered, with explicit signs, but in no particular markup."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sympy import Basic
+
+
+@dataclass(frozen=True, eq=False)
+class Number:
+    digits: str  # unsigned; perhaps with a point and an exponent
+
+
+@dataclass(frozen=True, eq=False)
+class Leaf:
+    """A symbol, a constant, or something rare that SymPy's printer writes."""
+
+    expr: Basic
+
+
+@dataclass(frozen=True, eq=False)
+class Indexed:
+    """A name of ours with states as indices: P[2,1], or θ_n(k,m) if there are arguments."""
+
+    head: str
+    indices: tuple[str, ...]
+    arguments: tuple[str, ...] = ()
+
+
+class Signed(NamedTuple):
+    negative: bool
+    node: Node
+
+
+@dataclass(frozen=True, eq=False)
+class Sum:
+    terms: tuple[Signed, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Product:
+    """upper / lower * after."""
+
+    upper: tuple[Node, ...]
+    lower: tuple[Node, ...] = ()
+    after: tuple[Node, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Power:
+    base: Node
+    exponent: Node
+
+
+@dataclass(frozen=True, eq=False)
+class Call:
+    """A function, its derivative of this order, or with `square` its divided difference."""
+
+    name: str
+    args: tuple[Node, ...]
+    order: int = 0
+    square: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class OverRoots:
+    """The sum of `body` over the values that `variable` stands for."""
+
+    variable: Node
+    values: tuple[Node, ...]
+    body: Node
+
+
+Node = Number | Leaf | Indexed | Sum | Product | Power | Call | OverRoots
+
+ZERO, ONE = Number("0"), Number("1")
+
+
+def total(terms: list[Signed]) -> Node:
+    if not terms:
+        return ZERO
+    return terms[0].node if len(terms) == 1 and not terms[0].negative else Sum(tuple(terms))

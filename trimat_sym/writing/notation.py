@@ -1,0 +1,75 @@
+"""The letters that one document uses, chosen so that none is also one of the user's symbols."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import chain, count
+
+import sympy
+from sympy import Basic, Expr, Symbol
+
+from ..engine.scalar import Exponential, Logarithm, Power, Scalar, X
+from ..source import Source
+from .arranging import Arranger
+from .document import Block, Relation, Relations
+from .nodes import Indexed, Node
+from .nodes import Power as Raised
+
+_LISTED_PAIRS = 6  # with more, say that the values are distinct
+
+
+class Notation:
+    def __init__(
+        self, source: Source, f: Scalar | None = None, others: Iterable[Expr] = ()
+    ) -> None:
+        self.source, self.f = source, f
+        self.symbols = source.symbols | (f.symbols if f else set()) | set(others)
+        self._taken = {re.split(r"[_\d]", symbol.name)[0] for symbol in self.symbols}
+        self._taken |= {symbol.name for symbol in self.symbols}
+        times = f.time.free_symbols if isinstance(f, Exponential) else set()
+        self.arranger = Arranger(times | {s for s in self.symbols if s.name == "t"})
+        self.node = self.arranger.node
+        logarithm = isinstance(f, Logarithm)
+        self.matrix = self.fresh("PMA" if logarithm else "BAM")
+        usual = "PFE" if isinstance(f, Exponential) else "BQL" if logarithm else "FGR"
+        self.result = self.fresh(usual)
+
+    def fresh(self, candidates: Sequence[str]) -> str:
+        """The first of these names that is not in use, which it then is."""
+        longer = (candidates[0] * n for n in count(2))
+        name = next(name for name in chain(candidates, longer) if name not in self._taken)
+        self._taken.add(name)
+        return name
+
+    def at(self, head: str, *states: int) -> Indexed:
+        return Indexed(head, tuple(map(self.source.state, states)))
+
+    def title(self) -> Node:
+        """f(B)."""
+        assert self.f is not None
+        matrix = Symbol(self.matrix)
+        if isinstance(self.f, Exponential):
+            return self.arranger.function("exp", self.f.time, Indexed(self.matrix, ()))
+        if isinstance(self.f, Power):
+            return Raised(self.node(matrix), self.node(self.f.exponent))
+        if isinstance(self.f, Logarithm):
+            return self.node(sympy.log(matrix) / self.f.time)
+        return self.node(self.f.expr.xreplace({X: matrix}))
+
+    def conditions(self, conditions: Sequence[Basic], lead: str = "provided that") -> list[Block]:
+        unequal = [c for c in conditions if isinstance(c, sympy.Ne)]
+        sides = list(dict.fromkeys(side for c in unequal for side in c.args))
+        blocks: list[Block] = []
+        if _LISTED_PAIRS < len(unequal) == len(sides) * (len(sides) - 1) // 2:
+            items = [Relation(self.node(side), "") for side in self.arranger.in_order(sides)]
+            blocks.append(Relations(f"{lead} no two of these are equal:", items))
+            conditions, lead = [c for c in conditions if not isinstance(c, sympy.Ne)], "and that"
+        if conditions:
+            blocks.append(Relations(lead, [self._relation(c) for c in conditions]))
+        return blocks
+
+    def _relation(self, condition: Basic) -> Relation:
+        if isinstance(condition, sympy.Contains):
+            return Relation(self.node(condition.args[0]), "in N")
+        return Relation(self.node(condition.lhs), condition.rel_op, self.node(condition.rhs))

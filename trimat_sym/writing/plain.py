@@ -1,0 +1,133 @@
+"""Formulas in plain text, in a syntax that our reader and SymPy's both take."""
+
+from __future__ import annotations
+
+import builtins
+import keyword
+import re
+import unicodedata
+
+import sympy
+
+from ..reading.tokens import NAME
+from ..reading.vocabulary import CONSTANTS, NOT_FINITE
+from .nodes import Call, Indexed, Leaf, Node, Number, OverRoots, Power, Product, Sum
+from .style import Box, Joint, Style
+
+
+def _box(code: str) -> Box:
+    if code.isascii():
+        return Box(code, len(code))
+    return Box(code, len(code) + sum(unicodedata.east_asian_width(c) in "WF" for c in code))
+
+
+def _joint(inline: str, leading: str) -> Joint:
+    return Joint(_box(inline), _box(leading))
+
+
+def label(name: str) -> str:
+    """A state's name, quoted unless it is one word."""
+    return name if re.fullmatch(r"\w+(?:-\w+)*", name) else repr(name)
+
+
+class Plain(Style):
+    line_width, digit_width = 80, 1
+    indent, negative = _box("  "), _box("-")
+    plus, minus = _joint(" + ", "+ "), _joint(" - ", "- ")
+    times, comma = _joint("*", "* "), _joint(", ", ", ")
+    _over = _joint("/", "/ ")
+    _caret = "^"
+
+    def render(self, node: Node) -> Box:
+        return _box(self._code(node))
+
+    def _code(self, node: Node) -> str:
+        if isinstance(node, Number):
+            return node.digits
+        if isinstance(node, Leaf):
+            return self._name(node.expr.name) if node.expr.is_Symbol else self._rare(node.expr)
+        if isinstance(node, Sum):
+            signs = [" - " if negative else " + " for negative, _ in node.terms]
+            signs[0] = "-" if node.terms[0].negative else ""
+            terms = (self.factor(x) if isinstance(x, Sum) else self.flat(x) for _, x in node.terms)
+            return "".join(sign + term.code for sign, term in zip(signs, terms, strict=True))
+        if isinstance(node, Product):
+            return self._product(node)
+        if isinstance(node, Power):
+            return self._tight(node.base) + self.raised(node.exponent).code
+        if isinstance(node, Call):
+            return self._call(node)
+        if isinstance(node, OverRoots):
+            opening, closing = self.over_roots(node.variable, node.values, 0)
+            return opening.code + self.flat(node.body).code + closing.code
+        return self._indexed(node)
+
+    def _name(self, name: str) -> str:
+        plain = re.fullmatch(NAME, name) and name not in (*CONSTANTS, *NOT_FINITE, "I")
+        return name if plain else f"Symbol({name!r})"
+
+    def _rare(self, expr: sympy.Basic) -> str:
+        names = {s: sympy.Symbol(self._name(s.name)) for s in expr.free_symbols if s.is_Symbol}
+        return str(expr.xreplace(names))
+
+    def _product(self, node: Product) -> str:
+        upper, lower, after = (
+            [self.factor(x).code for x in xs] for xs in (node.upper, node.lower, node.after)
+        )
+        if not lower:
+            return "*".join(upper + after)
+        bare = len(lower) == 1 and not isinstance(node.lower[0], Product)
+        divisor = lower[0] if bare else f"({'*'.join(lower)})"
+        return "*".join([f"{'*'.join(upper) or 1}/{divisor}", *after])
+
+    def _call(self, node: Call) -> str:
+        opening, closing = self.call_brackets(node, 0)
+        return opening.code + ", ".join(self.flat(x).code for x in node.args) + closing.code
+
+    def _indexed(self, node: Indexed) -> str:
+        indices, arguments = (",".join(map(label, xs)) for xs in (node.indices, node.arguments))
+        if arguments:
+            return f"{node.head}_{indices}({arguments})"
+        return f"{node.head}[{indices}]" if indices else node.head
+
+    def _tight(self, node: Node) -> str:
+        code = self.flat(node).code
+        return f"({code})" if isinstance(node, Sum | Product | Power) else code
+
+    def factor(self, node: Node) -> Box:
+        return _box(f"({self.flat(node).code})") if isinstance(node, Sum) else self.flat(node)
+
+    def brackets(self, depth: int) -> tuple[Box, Box]:
+        return _box("("), _box(")")
+
+    def call_brackets(self, call: Call, depth: int) -> tuple[Box, Box]:
+        name = call.name if call.name.isidentifier() else f"Function({call.name!r})"
+        primes = "'" * call.order if call.order < 4 else f"^({call.order})"
+        return _box(name + primes + "(["[call.square]), _box(")]"[call.square])
+
+    def raised(self, exponent: Node) -> Box:
+        return _box(self._caret + self._tight(exponent))
+
+    def over_roots(self, variable: Node, values: tuple[Node, ...], depth: int) -> tuple[Box, Box]:
+        listed = ", ".join(self.flat(value).code for value in values)
+        return _box("sum("), _box(f" for {self.flat(variable).code} = {listed})")
+
+    def divisor(self, box: Box) -> tuple[Joint, Box]:
+        return self._over, _box(box.code.removeprefix("1/"))
+
+
+class SympySyntax(Plain):
+    """One line that sympify reads rightly, even where a symbol is called S, N or lambda."""
+
+    _caret = "**"
+
+    def _name(self, name: str) -> str:
+        reserved = keyword.iskeyword(name) or name in sympy.__all__ or hasattr(builtins, name)
+        stable = name.isidentifier() and unicodedata.normalize("NFKC", name) == name
+        return super()._name(name) if stable and not reserved else f"Symbol({name!r})"
+
+    def _call(self, node: Call) -> str:
+        if not node.order:
+            return super()._call(node)
+        derivative = f"Derivative({node.name}(_x), (_x, {node.order}))"
+        return f"Subs({derivative}, _x, {self.flat(node.args[0]).code})"

@@ -1,0 +1,103 @@
+"""A document for a terminal of 80 columns. Words are comments, so that it can be read back."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterable
+
+from ..progress import track
+from .breaking import lines
+from .document import Block, Equations, Grid, Prose, Relation, Relations
+from .nodes import Node
+from .plain import Plain, label
+
+_HANGING = 4  # the indent of a continued line, where the left side is too long to align with
+_GLUE = "\0"
+
+
+def as_text(blocks: Iterable[Block]) -> str:
+    return "\n".join(_Page().blocks(blocks))
+
+
+class _Page:
+    def __init__(self) -> None:
+        self.style = Plain()
+
+    def blocks(self, blocks: Iterable[Block]) -> list[str]:
+        result: list[str] = []
+        for block in blocks:
+            if isinstance(block, Equations):
+                result += [
+                    line for row in track(block.rows, "writing") for line in self._chain(row)
+                ]
+            elif isinstance(block, Grid):
+                result += self._grid(block) or self.blocks(block.otherwise)
+            elif isinstance(block, Prose):
+                parts = (
+                    x if isinstance(x, str) else self._glued(self._flat(x)) for x in block.parts
+                )
+                result += _wrapped("".join(parts), "" if block.essential else "# ")
+            else:
+                result += self._relations(block)
+        return result
+
+    def _flat(self, node: Node) -> str:
+        return self.style.flat(node).code
+
+    def _glued(self, code: str) -> str:
+        return code.replace(" ", _GLUE) if len(code) < 70 else code.replace("*", "* ")
+
+    def _chain(self, row: tuple[Node, ...]) -> list[str]:
+        style = self.style
+        whole = " = ".join(map(self._flat, row)) if len(row) > 2 else ""
+        if 0 < len(whole) <= style.line_width:
+            return [whole]
+        left = lines(style, row[0], style.line_width - 2)
+        result = [("  " if i else "") + line.code for i, line in enumerate(left)]
+        aligned = len(left) == 1 and left[0].width <= 24
+        indent = int(left[0].width) + 1 if aligned else _HANGING
+        for i, side in enumerate(row[1:]):
+            first, *rest = lines(style, side, style.line_width - indent - 2)
+            if i == 0 and (aligned or (not rest and len(result[-1]) + first.width <= 77)):
+                result[-1] += f" = {first.code}"
+            else:
+                result.append(f"{' ' * indent}= {first.code}")
+            result += [" " * (indent + 2) + line.code for line in rest]
+        return result
+
+    def _grid(self, grid: Grid) -> list[str] | None:
+        cells = [[self._flat(cell) for cell in row] for row in grid.cells]
+        if grid.labels:
+            names = [label(name) for name in grid.labels]
+            cells = [["", *names], *([name, *row] for name, row in zip(names, cells, strict=True))]
+        else:
+            cells = [[f"{cell}," for cell in row[:-1]] + row[-1:] for row in cells]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        if grid.labels:
+            result = [
+                "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
+                for row in cells
+            ]
+        else:
+            result = [f" [{' '.join(map(str.rjust, row, widths))}]," for row in cells]
+            result[0] = "[" + result[0][1:]
+            result[-1] = result[-1][:-1] + "]"
+        if max(map(len, result)) > self.style.line_width:
+            return None
+        return [*_wrapped(f"{self._flat(grid.title)} =", "# "), *result]
+
+    def _relations(self, block: Relations) -> list[str]:
+        items = (self._glued(self._relation(item)) for item in block.items)
+        return _wrapped(f"{block.lead} {', '.join(items)}", "# ")
+
+    def _relation(self, item: Relation) -> str:
+        right = "" if item.right is None else self._flat(item.right)
+        sign = "= 0, 1, 2, ..." if item.sign == "in N" else item.sign
+        return f"{self._flat(item.left)} {sign} {right}".rstrip()
+
+
+def _wrapped(words: str, prefix: str) -> list[str]:
+    wrapper = textwrap.TextWrapper(
+        Plain.line_width, prefix, prefix + "  ", break_long_words=False, break_on_hyphens=False
+    )
+    return [line.replace(_GLUE, " ") for line in wrapper.wrap(words)]
