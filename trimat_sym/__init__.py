@@ -8,11 +8,13 @@ from .errors import DomainError, InputError, LimitError, TrimatError, UndecidedE
 __version__ = "0.1.0"
 
 __all__ = [
+    "Check",
     "ClosedForm",
     "Decomposition",
     "DomainError",
     "InputError",
     "LimitError",
+    "Report",
     "TrimatError",
     "UndecidedError",
     "decompose",
@@ -20,18 +22,23 @@ __all__ = [
     "funm",
     "generic",
     "logm",
+    "parlett",
     "powm",
     "read_matrix",
     "sqrtm",
+    "verify",
+    "verify_claim",
 ]
 
 if TYPE_CHECKING:
     from .closed_form import ClosedForm
     from .decomposition import Decomposition, decompose
     from .functions import expm, funm, generic, logm, powm, read_matrix, sqrtm
+    from .theorems.report import Check, Report
+    from .verification import parlett, verify, verify_claim
 else:
     # SymPy is loaded on first use, so that `trimat --help` answers at once.
-    _MODULES = ("closed_form", "decomposition", "functions")
+    _MODULES = ("closed_form", "decomposition", "functions", "theorems.report", "verification")
 
     def __getattr__(name: str) -> object:
         if name in __all__:

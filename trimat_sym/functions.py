@@ -75,12 +75,8 @@ def funm(B: Any, f: Any) -> ImmutableMatrix:
     [        f(1),    0],
     [-f(1) + f(2), f(2)]])
     """
-    return decompose_beside(B, *(s for s in _parameters(f) if s.name != "x")).apply(f).matrix()
-
-
-def _parameters(f: Any) -> set[Symbol]:
-    symbols = getattr(f, "free_symbols", None)
-    return symbols if isinstance(symbols, set) else set()
+    parameters = Vocabulary.beside_function(f).symbols.values()
+    return decompose_beside(B, *parameters).apply(f).matrix()
 
 
 def read_matrix(path_or_text: Any) -> ImmutableMatrix:

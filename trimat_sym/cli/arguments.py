@@ -18,6 +18,12 @@ _EXAMPLES = {
     "power": ["trimat power '[p 1-p; 0 1]' n", "trimat power '[0.9 0.1; 0 1]' 1/12 --digits 6"],
     "apply": ["trimat apply '[a 0; c b]' 'sin(x)'", "trimat apply '[a 0; c b]' 'f(x)'"],
     "theta": ["trimat theta '[a 0 0; d b 0; 0 e c]'"],
+    "verify": [
+        "trimat verify --generic 4",
+        "trimat verify '[0 0; a -a]' --only 3.2,3.3",
+        "trimat verify '[a 0; 1 -a]' --function 'exp(x)' \\\n"
+        "    --claim '[exp(a) 0; sinh(a)/a exp(-a)]'",
+    ],
 }
 _OVERVIEW = """\
 MATRIX is a file, - for standard input, or the matrix itself. Rows and columns
@@ -47,7 +53,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"trimat {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
-    def command(name: str, summary: str) -> argparse.ArgumentParser:
+    def command(name: str, summary: str, nargs: str | None = None) -> argparse.ArgumentParser:
         sub = commands.add_parser(
             name,
             help=summary,
@@ -57,7 +63,10 @@ def _parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         sub.add_argument(
-            "matrix", metavar="MATRIX", help="a file, - for standard input, or the matrix"
+            "matrix",
+            metavar="MATRIX",
+            nargs=nargs,
+            help="a file, - for standard input, or the matrix",
         )
         return sub
 
@@ -76,6 +85,12 @@ def _parser() -> argparse.ArgumentParser:
     theta = command("theta", "the coefficients theta_n(k,m), which are the same for every f")
     for sub in (exp, log, power, apply, theta):
         _output_options(sub)
+    verify = command("verify", "a check of the paper's statements, or of your own formula", "?")
+    verify.add_argument("--generic", type=int, metavar="D", help="for every DxD triangular matrix")
+    verify.add_argument("--only", action="append", metavar="3.3", help="these statements only")
+    verify.add_argument("--claim", metavar="FILE", help="a matrix that is said to be f(MATRIX)")
+    verify.add_argument("--function", metavar="F", help="the f of the claim, such as 'exp(t*x)'")
+    verify.add_argument("--format", choices=["text", "json"], default="text")
     return parser
 
 

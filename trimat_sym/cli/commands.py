@@ -9,22 +9,28 @@ from sympy import S
 from ..engine import scalar
 from ..engine.analysis import analyse
 from ..engine.formula import Formula
+from ..errors import InputError
 from ..numerics.digits import certain, certain_value
 from ..reading.objects import read_value
 from ..reading.vocabulary import Vocabulary
 from ..rules import function_rule, log_rule
+from ..theorems.checking import selected
+from ..theorems.report import report_fields
+from ..verification import judge, verify_generic, verify_source
 from ..writing.derivation import theta_document, theta_table
 from ..writing.json import Strings, as_json, matrix_fields
 from ..writing.results import formula_document, numbers_document
 from ..writing.text import as_text
 from . import inputs
-from .output import Answer, tell
+from .output import DONE, REFUTED, UNDECIDED, Answer, tell
 
 
 def run(arguments: Namespace) -> Answer:
     vocabulary = Vocabulary()
     try:
-        return {"theta": _theta}.get(arguments.command, _function)(arguments, vocabulary)
+        return {"theta": _theta, "verify": _verify}.get(arguments.command, _function)(
+            arguments, vocabulary
+        )
     finally:
         for note in vocabulary.notes:
             tell(f"note: {note}")
@@ -80,3 +86,25 @@ def _theta(arguments: Namespace, vocabulary: Vocabulary) -> Answer:
             )
         )
     return Answer(as_text(theta_document(spectrum, table, conditions)))
+
+
+def _verify(arguments: Namespace, vocabulary: Vocabulary) -> Answer:
+    if (arguments.matrix is None) == (arguments.generic is None):
+        raise InputError("verify takes either a MATRIX or --generic D")
+    if (arguments.claim is None) != (arguments.function is None):
+        raise InputError("--claim and --function go together")
+    if arguments.claim is not None and (arguments.only or arguments.matrix is None):
+        raise InputError("--claim needs a MATRIX, and goes with neither --only nor --generic")
+    numbers = selected(arguments.only and inputs.items(arguments.only))
+    if arguments.generic is not None:
+        report = verify_generic(arguments.generic, numbers)
+    elif arguments.claim is None:
+        report = verify_source(inputs.load(arguments.matrix, arguments, vocabulary), numbers)
+    else:
+        spectrum = analyse(inputs.load(arguments.matrix, arguments, vocabulary))
+        formula = Formula(spectrum, function_rule(arguments.function, spectrum, vocabulary))
+        vocabulary.functions = True
+        report = judge(formula, inputs.load(arguments.claim, arguments, vocabulary))
+    refuted = any(check.status == "refuted" for check in report.checks)
+    content = as_json(report_fields(report)) if arguments.format == "json" else str(report)
+    return Answer(content, DONE if report.ok else REFUTED if refuted else UNDECIDED)

@@ -36,8 +36,8 @@ def _divides_by_zero(field: Field, value: Element) -> bool:
     return any(field.is_zero(Factored(field.one.constant, {p: 1})) for p in value.poles)
 
 
-def classify(field: Field, values: Sequence[Element]) -> list[int]:
-    """Number the distinct values in the order in which they first occur."""
+def classify(field: Field, values: Sequence[Element], doubts: list[Expr]) -> list[int]:
+    """Number the distinct values as they first occur. Undecided gaps are added to `doubts`."""
     kinds: list[int] = []
     distinct: list[Element] = []
     by_print: dict[Hashable, list[int]] = {}
@@ -48,7 +48,10 @@ def classify(field: Field, values: Sequence[Element]) -> list[int]:
         suspects = twins
         if balls:
             suspects = [i for i, first in enumerate(firsts) if balls[first].overlaps(balls[n])]
-        kind = next((i for i in suspects if _equal(field, distinct[i], value)), len(distinct))
+        kind = next(
+            (i for i in suspects if vanishes(field, field.expanded([distinct[i], -value]), doubts)),
+            len(distinct),
+        )
         if kind == len(distinct):
             distinct.append(value)
             firsts.append(n)
@@ -66,20 +69,14 @@ def _balls(field: Symbolic, values: Sequence[Element]) -> list[Element]:
         return [Evaluator(sampling=True)(S.NaN)] * len(values)  # these overlap everything
 
 
-def _equal(field: Field, a: Element, b: Element) -> bool:
-    gap = field.expanded([a, -b])
+def vanishes(field: Field, gap: Element, doubts: list[Expr]) -> bool:
+    """Is the gap proved to be zero? If that cannot be decided, warn and take it for nonzero."""
     verdict = field.is_zero(gap)
     if verdict is None:
-        warn_undecided(field.to_sympy(gap))
+        doubts.append(field.to_sympy(gap))
+        message = f"cannot decide whether {doubts[-1]} is zero; the result assumes that it is not"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
     return bool(verdict)
-
-
-def warn_undecided(gap: Expr) -> None:
-    warnings.warn(
-        f"cannot decide whether {gap} is zero; the result assumes that it is not",
-        RuntimeWarning,
-        stacklevel=2,
-    )
 
 
 def spelling(field: Field, value: Element, spellings: set[Expr]) -> Expr:

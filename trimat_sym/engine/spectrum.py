@@ -38,6 +38,7 @@ class Spectrum(ABC):
         self.order = [n for block in blocks for n in block]
         self.position = sorted(range(self.size), key=self.order.__getitem__)
         self.triangular = len(blocks) == self.size
+        self.doubts: list[Expr] = []  # gaps that are assumed to be nonzero
         self._ancestors = reach(rows, blocks)
 
     @abstractmethod
@@ -106,7 +107,7 @@ class TriangularSpectrum(Spectrum):
     def __init__(self, source: Source, field: Field, rows: Rows, blocks: list[list[int]]) -> None:
         super().__init__(source, field, rows, blocks)
         diagonal = [row.get(n, field.zero) for n, row in enumerate(rows)]
-        self.kind = classify(field, diagonal)
+        self.kind = classify(field, diagonal, self.doubts)
         states: dict[int, list[int]] = {}
         for n, kind in enumerate(self.kind):
             states.setdefault(kind, []).append(n)
@@ -116,9 +117,12 @@ class TriangularSpectrum(Spectrum):
             for group in states.values()
         ]
         self._gaps: dict[tuple[int, int], Element] = {}
+        self._in_order = self.simple and self.order == sorted(self.order)
+
+    @cached_property
+    def theta(self) -> Theta:
         below = [{m: b for m, b in row.items() if m != n} for n, row in enumerate(self.ordered)]
-        self.theta = Theta(field, below, [self.kind[n] for n in self.order], self.gap)
-        self._in_order = self.theta.simple and self.order == sorted(self.order)
+        return Theta(self.field, below, [self.kind[n] for n in self.order], self.gap)
 
     def gap(self, i: int, j: int) -> Element:
         if i > j:

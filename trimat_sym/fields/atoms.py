@@ -9,9 +9,11 @@ from flint import fmpq, fmpq_mpoly
 
 Monomial = tuple[tuple[int, int], ...]  # (generator, exponent) pairs
 
+_SHORT = 8  # terms
+
 
 class Atom:
-    """One factor: an irreducible polynomial, or a sum that is kept nested. Compared by identity."""
+    """One factor: a polynomial, irreducible unless huge, or a nested sum. Compared by identity."""
 
     size: int  # how many symbols it takes to write down
     degree: int
@@ -26,6 +28,8 @@ class Atom:
 
 class Polynomial(Atom):
     """A primitive polynomial with a positive leading coefficient, in generators x0, x1, ..."""
+
+    poly: fmpq_mpoly
 
     def __init__(self, poly: fmpq_mpoly, text: str) -> None:
         self.poly, self.text = poly, text
@@ -51,10 +55,14 @@ class Polynomial(Atom):
 
     @cached_property
     def degree(self) -> int:  # type: ignore[override]
+        if self.length > _SHORT:
+            return int(self.poly.total_degree())
         return max(sum(e for _, e in pairs) for _, pairs in self.monomials)
 
     @cached_property
     def variables(self) -> frozenset[int]:
+        if self.length > _SHORT:
+            return frozenset(i for i, e in enumerate(self.poly.degrees()) if e > 0)
         return frozenset(i for _, pairs in self.monomials for i, _ in pairs)
 
 

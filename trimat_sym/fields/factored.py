@@ -9,10 +9,12 @@ from __future__ import annotations
 import random
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import reduce
 from math import comb, prod
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint.utils.flint_exceptions import DomainError as InexactDivision
 from sympy import Expr
 
 from .. import limits
@@ -22,7 +24,7 @@ from .generators import Generators
 
 _SMALL_EXPANSION = 400  # terms
 _FEW_VARIABLES = 3  # with so few, an expansion grows more slowly than a nested sum
-_FACTORING_DEGREE = 400  # past this, FLINT's factoring can take minutes
+_FACTORING_DEGREE, _FACTORING_LENGTH = 400, 600  # past these, factoring is most of the time
 _PRIME = 0x1D8E4E27C47D1259
 _ONE = fmpq(1)
 
@@ -44,7 +46,8 @@ class FactoredField:
         self._converted: dict[Expr, Factored] = {}
         self._fingerprints: dict[Atom, int] = {}
         self._point = random.Random(0).choices(range(1 << 60), k=count)
-        self._max_terms, self._max_size = limits.TERMS.value, limits.RESULT.value
+        self._max_terms = limits.TERMS.value // (1 + count // 64)  # a term takes a byte for each
+        self._max_size = limits.RESULT.value
         self.generator_atoms = [self._intern(x) for x in self._ring.gens()[:count]]
         self._relations: list[fmpq_mpoly] = []
         for i, order, base in reversed(generators.relations):
@@ -117,14 +120,17 @@ class FactoredField:
     def _factor_monic(self, monic: fmpq_mpoly, text: str, hints: Iterable[Polynomial]) -> Factored:
         if "*" not in text and "^" not in text and "/" not in text:  # a gap, as a rule
             return Factored(_ONE, {self._intern(monic, text): 1})
-        if monic.total_degree() <= _FACTORING_DEGREE:
-            constant, factors = monic.factor()
-            return Factored(constant, {self._intern(p): int(e) for p, e in factors})
         result = self.one
-        for hint in hints:
-            while not monic % hint.poly:
-                monic, result = monic / hint.poly, result * Factored(_ONE, {hint: 1})
-        constant, factors = monic.factor_squarefree()
+        if not _is_easy(monic):
+            for hint in hints:
+                with suppress(InexactDivision):
+                    while True:
+                        monic, result = monic / hint.poly, result * Factored(_ONE, {hint: 1})
+        if _is_easy(monic):
+            constant, factors = monic.factor()
+        else:
+            constant = reduce(fmpq.gcd, monic.coeffs())
+            factors = [(monic / constant, 1)]
         return result * Factored(constant, {self._intern(p): int(e) for p, e in factors})
 
     def _intern(self, poly: fmpq_mpoly, text: str = "") -> Polynomial:
@@ -141,6 +147,8 @@ class FactoredField:
         if all(term.powers == first for term in terms):
             constant = sum(term.constant for term in terms)
             return Factored(constant, first) if constant else self.zero
+        if len(terms) > 2 and not nest and len(terms := _collect(terms)) < 2:
+            return terms[0] if terms else self.zero
         shared, numerators = _over_common_denominator(terms)
         length, variables = _expansion_size(numerators)
         if nest and (
@@ -200,6 +208,10 @@ class FactoredField:
         if type(atom) is Nested:
             return sum(map(self.fingerprint, atom.terms))
         return sum(c * prod(_power(self._point[i], e) for i, e in m) for c, m in atom.monomials)
+
+
+def _is_easy(poly: fmpq_mpoly) -> bool:
+    return len(poly) <= _FACTORING_LENGTH and poly.total_degree() <= _FACTORING_DEGREE
 
 
 def common_powers(terms: Sequence[Factored]) -> dict[Any, int]:

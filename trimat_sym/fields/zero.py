@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import sympy
@@ -15,6 +16,7 @@ from ..errors import LimitError
 from .balls import Evaluator, precision
 from .factored import FactoredField
 from .generators import Generators
+from .separation import separated
 
 _LAST_RESORT_SIZE = 150  # operations; SymPy's simplification is unbounded on more
 
@@ -39,11 +41,21 @@ def is_zero(expr: Expr) -> bool | None:
     return True if _sympy_proves_zero(expr) else None
 
 
+def is_defined(expr: Expr) -> bool:
+    """False if the expression divides by something that is proved to be zero."""
+    return not any(is_zero(p.base) for p in expr.atoms(sympy.Pow) if p.exp.is_negative)
+
+
 def witness(
     expr: Expr, bits: Iterable[int] = (128, 1024, 16384), points: int = 5
 ) -> Witness | None:
     for working in bits:
-        for point in sample_points(expr.free_symbols, points):
+        samples = list(sample_points(expr.free_symbols, points))
+        # A power of a singular matrix differs from its generic value only for a small exponent.
+        small = set().union(*(d.free_symbols for d in expr.atoms(sympy.KroneckerDelta)))
+        if samples and small and all(s.is_zero is None for s in small):
+            samples += [samples[0] | dict.fromkeys(small, S.One * n) for n in range(3)]
+        for point in samples:
             with precision(working):
                 value = Evaluator(point, sampling=True)(expr)
             if value.is_finite() and not value.contains(0):
@@ -84,11 +96,11 @@ def _sample(symbol: Expr, rng: random.Random, attempt: int) -> Expr | None:
 
 def _has_zero_normal_form(expr: Expr) -> bool:
     for thorough in (False, True):
-        try:
-            if not FactoredField(Generators([expr], thorough)).convert(expr):
+        with suppress(LimitError, ZeroDivisionError):
+            field = FactoredField(Generators([expr], thorough))
+            parts = separated(field, expr)
+            if not parts or (thorough and not field.expanded(parts.values())):
                 return True
-        except (LimitError, ZeroDivisionError):
-            pass
     return False
 
 

@@ -100,6 +100,14 @@ def _rounded(ball: acb, digits: int, needed: int, patient: bool) -> Expr | None:
     return parts[0] + I * parts[1]
 
 
+def midpoint(ball: acb, digits: int = 6) -> Expr:
+    """A rough value of a ball, without a part that may be zero."""
+    real, imaginary = (
+        S.Zero if x.contains(0) else _float(x, digits) for x in (ball.real, ball.imag)
+    )
+    return real + I * imaginary
+
+
 def _float(ball: arb, digits: int) -> Float:
     """The binary number next to the midpoint that prints as the correctly rounded decimal."""
     middle, bits = to_mpmath(ball.mid()), libmp.dps_to_prec(digits)

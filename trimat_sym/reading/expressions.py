@@ -218,9 +218,10 @@ class Parser:
         return self.vocabulary.symbol(name)
 
     def _function(self, name: str) -> Any:
-        if self.dialect.functions and name in _UNDEFINED:
+        functions = self.dialect.functions or self.vocabulary.functions
+        if functions and name in _UNDEFINED:
             return sympy.Function(name)
-        if self.dialect.functions and name == "gamma":
+        if functions and name == "gamma":
             return sympy.gamma
         return FUNCTIONS.get(name)
 

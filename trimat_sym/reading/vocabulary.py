@@ -39,6 +39,7 @@ class Vocabulary:
     assumptions: dict[str, dict[str, bool]] = field(default_factory=dict)
     positive: bool = False
     imaginary: str = "I"  # the name of the imaginary unit
+    functions: bool = False  # is f(a) in a matrix an undefined function?
     notes: list[str] = field(default_factory=list)  # choices that the user should hear of
 
     @classmethod
@@ -46,6 +47,12 @@ class Vocabulary:
         vocabulary = cls()
         vocabulary.learn(symbols)
         return vocabulary
+
+    @classmethod
+    def beside_function(cls, f: Any) -> Vocabulary:
+        """With the parameters of f, if it is a SymPy expression in x or a Lambda."""
+        symbols = f.free_symbols if isinstance(f, Expr) else ()
+        return cls.of(s for s in symbols if s.name != "x" or isinstance(f, sympy.Lambda))
 
     def learn(self, values: Iterable[Any]) -> None:
         """Let names mean the symbols that these values hold."""

@@ -1,0 +1,1 @@
+"""The paper's statements, checked exactly for a given matrix; and users' own formulas."""
