@@ -9,10 +9,14 @@ from sympy import Basic, Expr, ImmutableMatrix
 
 from .engine.formula import Formula, Place
 from .fields.balls import LOCK
-from .handles import Handle, index, selection
+from .handles import Handle, index, place, selection
 from .numerics.digits import certain
 from .reading.objects import read_values
 from .storage import State, formula_state, restore_formula
+from .writing.latex import as_latex, as_mathjax
+from .writing.previews import formula_preview
+from .writing.results import formula_document
+from .writing.text import as_text
 
 
 class ClosedForm(Handle):
@@ -83,6 +87,32 @@ class ClosedForm(Handle):
         """
         with LOCK:
             return ClosedForm(self._formula.subs(read_values(values, self._formula.symbols)))
+
+    def latex(self, form: str = "sum", entry: tuple[int, int] | None = None) -> str:
+        r"""LaTeX that needs only amsmath, for all entries or for one, with the conditions.
+
+        `form` is "sum", "difference", "recursive" or "divided".
+
+        >>> import trimat_sym as tm
+        >>> print(tm.decompose("[-k1 0; k1 -k1]").exp("t").latex(entry=(1, 0)))
+        Let $P = \exp(t B)$.
+        \begin{align*}
+          P_{21} &= k_{1} t \, e^{-k_{1} t}
+        \end{align*}
+        """
+        with LOCK:
+            return as_latex(formula_document(self._formula, form, self._place(entry)))
+
+    def _place(self, entry: Any) -> Place | None:
+        return None if entry is None else place(entry, self._formula.spectrum.size)
+
+    def __repr__(self) -> str:
+        with LOCK:
+            return as_text(formula_preview(self._formula))
+
+    def _repr_latex_(self) -> str:
+        with LOCK:
+            return as_mathjax(formula_preview(self._formula))
 
     def evalf(self, digits: int = 15, subs: Any = None, *, entry: Any = None) -> Any:
         """The matrix of numbers, each correct to `digits` significant digits.

@@ -21,6 +21,9 @@ from .reading.objects import read_value
 from .reading.vocabulary import Vocabulary
 from .rules import function_rule, log_rule
 from .storage import State, restore_spectrum, spectrum_state
+from .writing.latex import as_mathjax
+from .writing.previews import spectrum_preview
+from .writing.text import as_text
 
 
 class Decomposition(Handle):
@@ -122,6 +125,14 @@ class Decomposition(Handle):
         3**(n - 1)*n
         """
         return self._close(scalar.power(read_value(p, self._vocabulary(), "the exponent")))
+
+    def __repr__(self) -> str:
+        with LOCK:
+            return as_text(spectrum_preview(self._spectrum))
+
+    def _repr_latex_(self) -> str:
+        with LOCK:
+            return as_mathjax(spectrum_preview(self._spectrum))
 
     def _vocabulary(self) -> Vocabulary:
         return Vocabulary.of(self._spectrum.source.symbols)

@@ -39,6 +39,13 @@ def index(value: Any, size: int) -> int:
     return position % size
 
 
+def place(key: Any, size: int) -> tuple[int, int]:
+    rows, columns, single = selection(key, size)
+    if not single:
+        raise InputTypeError(f"an entry is named by two integers, not by {key!r}")
+    return rows[0], columns[0]
+
+
 def selection(key: Any, size: int) -> tuple[list[int], list[int], bool]:
     """The rows and columns that [n, m] selects, and whether that is a single entry."""
     if not isinstance(key, tuple | list) or len(key) != 2:

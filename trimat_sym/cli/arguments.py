@@ -17,7 +17,10 @@ _EXAMPLES = {
     "log": ["trimat log '[0.9 0.1; 0 1]'", "trimat log '[2 0; 1 3]' --branch 0,1"],
     "power": ["trimat power '[p 1-p; 0 1]' n", "trimat power '[0.9 0.1; 0 1]' 1/12 --digits 6"],
     "apply": ["trimat apply '[a 0; c b]' 'sin(x)'", "trimat apply '[a 0; c b]' 'f(x)'"],
-    "theta": ["trimat theta '[a 0 0; d b 0; 0 e c]'"],
+    "theta": [
+        "trimat theta '[a 0 0; d b 0; 0 e c]'",
+        "trimat theta '[1 0; 3 2]' --steps --standalone",
+    ],
     "verify": [
         "trimat verify --generic 4",
         "trimat verify '[0 0; a -a]' --only 3.2,3.3",
@@ -84,19 +87,26 @@ def _parser() -> argparse.ArgumentParser:
     )
     theta = command("theta", "the coefficients theta_n(k,m), which are the same for every f")
     for sub in (exp, log, power, apply, theta):
-        _output_options(sub)
+        _output_options(sub, sub is not theta)
+    theta.add_argument("--steps", action="store_true", help="show the recursion, row by row")
     verify = command("verify", "a check of the paper's statements, or of your own formula", "?")
     verify.add_argument("--generic", type=int, metavar="D", help="for every DxD triangular matrix")
     verify.add_argument("--only", action="append", metavar="3.3", help="these statements only")
     verify.add_argument("--claim", metavar="FILE", help="a matrix that is said to be f(MATRIX)")
     verify.add_argument("--function", metavar="F", help="the f of the claim, such as 'exp(t*x)'")
     verify.add_argument("--format", choices=["text", "json"], default="text")
+    for sub in commands.choices.values():
+        sub.add_argument("-o", "--output", metavar="FILE", help="write the result to this file")
     return parser
 
 
-def _output_options(parser: argparse.ArgumentParser) -> None:
+def _output_options(parser: argparse.ArgumentParser, function: bool) -> None:
     group = parser.add_argument_group("output")
-    group.add_argument("--format", choices=["text", "json"], default="text")
+    group.add_argument("--format", choices=["text", "latex", "json"], help="(default: text)")
+    group.add_argument("--standalone", action="store_true", help="a whole LaTeX document")
+    if function:
+        forms = ["sum", "difference", "recursive", "divided"]
+        group.add_argument("--form", choices=forms, default="sum", help="(default: sum)")
     group.add_argument("--entry", metavar="N,M", help="only the entry in row N and column M")
     group.add_argument(
         "--at",

@@ -4,24 +4,19 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from sympy import S
-
 from ..engine import scalar
 from ..engine.analysis import analyse
 from ..engine.formula import Formula
 from ..errors import InputError
-from ..numerics.digits import certain, certain_value
 from ..reading.objects import read_value
 from ..reading.vocabulary import Vocabulary
 from ..rules import function_rule, log_rule
 from ..theorems.checking import selected
 from ..theorems.report import report_fields
 from ..verification import judge, verify_generic, verify_source
-from ..writing.derivation import theta_document, theta_table
-from ..writing.json import Strings, as_json, matrix_fields
-from ..writing.results import formula_document, numbers_document
-from ..writing.text import as_text
+from ..writing.json import as_json
 from . import inputs
+from .formats import write_formula, write_theta
 from .output import DONE, REFUTED, UNDECIDED, Answer, tell
 
 
@@ -50,42 +45,13 @@ def _function(arguments: Namespace, vocabulary: Vocabulary) -> Answer:
     formula = Formula(spectrum, f)
     if values := inputs.substitution(arguments.at, formula.symbols, vocabulary):
         formula = formula.subs(values)
-    entry = inputs.place(arguments.entry, spectrum.source)
-    places = formula.places() if entry is None else [entry]
-    numbers = None if arguments.digits is None else certain(formula, places, arguments.digits)
-    if arguments.format == "json":
-        cells = dict(zip(places, numbers or formula.entries(places), strict=True))
-        states = range(spectrum.size)
-        rows = (
-            [[cells[entry]]]
-            if entry
-            else [[cells.get((n, m), S.Zero) for m in states] for n in states]
-        )
-        return Answer(as_json(matrix_fields(rows, formula.conditions(entry and places))))
-    if numbers:
-        return Answer(as_text(numbers_document(formula, places, numbers, entry is None)))
-    return Answer(as_text(formula_document(formula, entry)))
+    return Answer(write_formula(formula, arguments))
 
 
 def _theta(arguments: Namespace, vocabulary: Vocabulary) -> Answer:
     source = inputs.load(arguments.matrix, arguments, vocabulary)
     spectrum = analyse(source.subs(inputs.substitution(arguments.at, source.symbols, vocabulary)))
-    entry = inputs.place(arguments.entry, source)
-    table, conditions = theta_table(spectrum, entry)
-    if arguments.digits is not None:
-        table = {key: certain_value(x, arguments.digits) for key, x in table.items()}
-    if arguments.format == "json":
-        write = Strings()
-        listed = [
-            {"n": n + 1, "k": k + 1, "m": m + 1, "value": write(x)}
-            for (n, k, m), x in table.items()
-        ]
-        return Answer(
-            as_json(
-                matrix_fields(spectrum.source.matrix().tolist(), conditions) | {"theta": listed}
-            )
-        )
-    return Answer(as_text(theta_document(spectrum, table, conditions)))
+    return Answer(write_theta(spectrum, arguments))
 
 
 def _verify(arguments: Namespace, vocabulary: Vocabulary) -> Answer:

@@ -15,6 +15,7 @@ from ..fields.atoms import Factored, Polynomial
 from ..fields.canonical import Builder, class_key, node, number
 from ..fields.exact import Direction, Element, Symbolic
 from ..fields.factored import common_powers
+from ..progress import track
 from ..recursions.theta import Coefficient
 from .scalar import Value
 from .spectrum import Spectrum
@@ -97,6 +98,12 @@ class Budget:
             self._left -= len(terms) * max(getattr(x, "size", 2) for *_, x in samples)
         if self._left < 0:
             raise limits.RESULT.error("the expanded formula", limits.SMALLER_FORM)
+
+
+def check_size(spectrum: Spectrum, places: Sequence[tuple[int, int]]) -> None:
+    budget = Budget()
+    for place in track(places, "coefficients"):
+        budget.spend(spectrum.coefficients(*place))
 
 
 class _Numbering(dict[Any, int]):

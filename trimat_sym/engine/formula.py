@@ -13,7 +13,7 @@ from ..fields.exact import Element, Symbolic, tidy
 from ..progress import track
 from ..recursions.theta import Coefficient
 from .analysis import analyse
-from .assembly import Arranged, Assembler, Budget, Term, factor_out, scaled, times
+from .assembly import Arranged, Assembler, Term, factor_out, scaled, times
 from .conditions import distinct, gap_conditions
 from .scalar import Scalar, Value, is_undefined
 from .spectrum import Spectrum
@@ -108,11 +108,6 @@ class Formula:
         for (n, m), entry in zip(places, self.entries(places), strict=True):
             flat[n * columns + m] = entry
         return ImmutableMatrix(rows, columns, flat, copy=False)
-
-    def check_size(self, places: Sequence[Place]) -> None:
-        budget = Budget()
-        for place in track(places, "coefficients"):
-            budget.spend(self.coefficients(*place))
 
     def arranged(self, n: int, m: int) -> Arranged:
         """The entry for a reader: its terms in order, and their common factors in front."""

@@ -11,7 +11,7 @@ from sympy import Expr
 
 from ..fields.atoms import Polynomial
 from ..fields.exact import Direction, Element, Field, Symbolic
-from ..recursions.ordering import Rows, members, reach
+from ..recursions.ordering import Rows, members, reach, transpose
 from ..recursions.theta import Coefficient, Theta
 from ..source import Source
 from .eigenvalues import classify, spelling
@@ -59,6 +59,14 @@ class Spectrum(ABC):
 
     def reaches(self, n: int, m: int) -> bool:
         return bool(self._ancestors[n] >> m & 1)
+
+    def between(self, n: int, m: int) -> list[int]:
+        """The states on a path from m to n."""
+        return list(members(self._ancestors[n] & self._descendants[m]))
+
+    @cached_property
+    def _descendants(self) -> list[int]:
+        return reach(transpose(self.rows), self.blocks[::-1])
 
     @cached_property
     def ordered(self) -> Rows:

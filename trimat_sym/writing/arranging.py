@@ -65,6 +65,20 @@ class Arranger:
             return terms
         return [self.product(front, [total(terms)], leading=True)]
 
+    def over(self, terms: list[Signed], factors: Sequence[Expr]) -> Node:
+        """A sum of terms times some factors, with the sum in the numerator."""
+        negative, scale = self.product(factors, leading=True)
+        terms = [Signed(term.negative ^ negative, term.node) for term in terms]
+        negative = all(term.negative for term in terms)
+        inner = total(
+            list(_positive_first([Signed(x.negative ^ negative, x.node) for x in terms]).terms)
+        )
+        parts = scale if isinstance(scale, Product) else Product((scale,) * (scale is not ONE))
+        quotient = (
+            Product((*parts.upper, inner), parts.lower) if parts.upper or parts.lower else inner
+        )
+        return total([Signed(negative, quotient)])
+
     def function(self, name: str, factor: Expr, argument: Node) -> Call:
         """name(factor * argument)."""
         return Call(name, (total([self.product(Mul.make_args(factor), [argument])]),))
@@ -119,6 +133,8 @@ class Arranger:
             lower[:0] = [_integer(coefficient.q)] * (coefficient.q != 1)
         else:
             upper.insert(0, self.signed(coefficient).node)
+        if lower and not upper and len(after) == 1 and _is_low_sum(after[0]):
+            upper, after = after, []
         if not lower and len(upper) + len(after) <= 1:
             return Signed(negative, [*upper, *after, ONE][0])
         return Signed(negative, Product(tuple(upper), tuple(lower), tuple(after)))
@@ -201,6 +217,13 @@ def _joined(*expressions: Expr) -> list[Expr]:
     if len(set(bases)) < len(bases) and not any(base.is_Number for base in bases):
         return list(Mul.make_args(Mul(*factors)))
     return factors
+
+
+def _is_low_sum(node: Node) -> bool:
+    """A short sum without fractions, which looks well in a numerator."""
+    if not isinstance(node, Sum) or len(node.terms) > 3:
+        return False
+    return not any(isinstance(term, Product) and term.lower for _, term in node.terms)
 
 
 def _integer(value: int) -> Number:

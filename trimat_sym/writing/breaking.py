@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from .nodes import (
     ONE,
@@ -39,7 +40,7 @@ def lines(style: Style, node: Node, width: float) -> list[Box]:
             result[-1] += [joint.inline, box]
             used += joint.inline.width + box.width
         else:
-            indent = [style.indent] * min(depth, _DEEPEST_INDENT) if result else []
+            indent = [style.indent] * _indents(style, depth) if result else []
             result.append([*indent, joint.leading, box])
             used = sum(part.width for part in result[-1])
     return [join(line) for line in result]
@@ -50,10 +51,10 @@ class _Breaker:
 
     def __init__(self, style: Style, width: float) -> None:
         self._style = style
-        self._width = width - max(style.plus.leading.width, style.times.leading.width)
+        self._width = width - style.plus.leading.width
 
     def _room(self, depth: int, margin: float) -> float:
-        return self._width - margin - min(depth, _DEEPEST_INDENT) * self._style.indent.width
+        return self._width - margin - _indents(self._style, depth) * self._style.indent.width
 
     def pieces(self, node: Node, depth: int, margin: float) -> list[Piece]:
         style = self._style
@@ -65,7 +66,10 @@ class _Breaker:
             if isinstance(node, Power):
                 opening, closing = style.brackets(depth)
                 closing = join([closing, style.raised(node.exponent)])
-                return self._enclosed([node.base], (opening, closing), depth, margin)
+                base = node.base
+                if _is_long_integer(base):
+                    base = self._in_parts(base, self._room(depth + 1, margin + closing.width))
+                return self._enclosed([base], (opening, closing), depth, margin)
             if isinstance(node, Call):
                 if node.name == "sqrt":
                     return self.pieces(
@@ -75,12 +79,12 @@ class _Breaker:
             if isinstance(node, OverRoots):
                 brackets = style.over_roots(node.variable, node.values, depth)
                 return self._enclosed([node.body], brackets, depth, margin)
-            if isinstance(node, Number) and len(node.digits) > 30 and node.digits.isdecimal():
+            if _is_long_integer(node):
                 parts = self._in_parts(node, self._room(depth + 1, margin))
                 return self._enclosed([parts], style.brackets(depth), depth, margin)
         return [Piece(_NO_JOINT, style.flat(node), depth)]
 
-    def _in_parts(self, number: Number, room: float) -> Node:
+    def _in_parts(self, number: Any, room: float) -> Node:
         """An integer that is longer than the line, as a sum of multiples of powers of ten."""
         size, digits = (
             min(50, max(10, 10 * int(room / self._style.digit_width / 10 - 1.6))),
@@ -99,6 +103,7 @@ class _Breaker:
         style, pieces, broken = self._style, [], False
         for i, (negative, term) in enumerate(node.terms):
             edge = margin if i in (0, len(node.terms) - 1) else 0
+            edge += style.negative.width if negative and i == 0 else 0
             parts = (
                 self._factor(term, depth, edge)
                 if isinstance(term, Sum)
@@ -115,37 +120,36 @@ class _Breaker:
         return pieces
 
     def _product(self, node: Product, depth: int, margin: float) -> list[Piece]:
+        """First as much of the fraction as fits, then the other divisors, then the long factors."""
         style, room = self._style, self._room(depth + 1, margin)
-        head = Product(node.upper, node.lower)
+        short = [x for x in node.upper if style.factor(x).width <= room]
+        uppers = self._chunks(short, Product, room)
+        lowers = self._chunks(node.lower, lambda chunk: Product((), chunk), room)
+        parts = [Product(chunk) for chunk in uppers] + [Product((), chunk) for chunk in lowers]
+        if uppers and lowers and style.flat(Product(uppers[-1], lowers[0])).width <= room:
+            parts[len(uppers) - 1 : len(uppers) + 1] = [Product(uppers[-1], lowers[0])]
         groups: list[list[Piece]] = []
-        if node.lower and style.flat(head).width <= room:
-            groups.append([Piece(style.times, style.flat(head), depth + 1)])
-        else:
-            groups += [self._factor(x, depth, margin) for x in node.upper]
-            for chunk in self._chunks(node.lower, room):
-                box = style.flat(Product((), chunk))
-                if box.width > room:
-                    base, e = (
-                        (chunk[0].base, chunk[0].exponent)
-                        if isinstance(chunk[0], Power)
-                        else (chunk[0], ONE)
-                    )
-                    groups.append(self.pieces(Power(base, Sum((Signed(True, e),))), depth, margin))
-                else:
-                    groups.append(
-                        [Piece(*(style.divisor(box) if groups else (style.times, box)), depth + 1)]
-                    )
-        groups += [self._factor(x, depth, margin) for x in node.after]
-        for group in groups:
+        for part in parts:
+            box = style.flat(part)
+            if box.width > room:
+                groups.append(self.pieces(_reciprocal(part.lower[0]), depth, margin))
+            elif groups and not part.upper:
+                groups.append([Piece(*style.divisor(box), depth + 1)])
+            else:
+                groups.append([Piece(_NO_JOINT, box, depth + 1)])
+        long = [x for x in node.upper if style.factor(x).width > room]
+        groups += [self._factor(x, depth, margin) for x in [*long, *node.after]]
+        for group in groups[1:]:
             if group[0].joint is _NO_JOINT:
-                group[0] = group[0]._replace(joint=style.times, depth=depth + 1)
-        groups[0][0] = groups[0][0]._replace(joint=_NO_JOINT)
+                group[0] = group[0]._replace(joint=style.times(group[0].box), depth=depth + 1)
         return [piece for group in groups for piece in group]
 
-    def _chunks(self, factors: tuple[Node, ...], room: float) -> list[tuple[Node, ...]]:
+    def _chunks(
+        self, factors: Sequence[Node], build: Callable[[tuple[Node, ...]], Node], room: float
+    ) -> list[tuple[Node, ...]]:
         chunks: list[tuple[Node, ...]] = []
         for factor in factors:
-            if chunks and self._style.flat(Product((), (*chunks[-1], factor))).width <= room:
+            if chunks and self._style.flat(build((*chunks[-1], factor))).width <= room:
                 chunks[-1] += (factor,)
             else:
                 chunks.append((factor,))
@@ -169,11 +173,28 @@ class _Breaker:
         opening, closing = brackets
         pieces: list[Piece] = []
         for node in nodes:
-            parts = self.pieces(node, depth + 1, margin + opening.width + closing.width)
+            parts = self.pieces(node, depth + 1, margin + max(opening.width, closing.width))
             pieces += [
                 parts[0]._replace(joint=self._style.comma if pieces else _NO_JOINT),
                 *parts[1:],
             ]
+        if len(pieces) == 1 and pieces[0].box.width > self._room(
+            depth + 1, margin + opening.width + closing.width
+        ):
+            pieces = self.pieces(nodes[0], depth + 1, margin + opening.width + closing.width)
         pieces[0] = pieces[0]._replace(box=join([opening, pieces[0].box]))
         pieces[-1] = pieces[-1]._replace(box=join([pieces[-1].box, closing]))
         return pieces
+
+
+def _reciprocal(node: Node) -> Power:
+    base, exponent = (node.base, node.exponent) if isinstance(node, Power) else (node, ONE)
+    return Power(base, Sum((Signed(True, exponent),)))
+
+
+def _is_long_integer(node: Node) -> bool:
+    return isinstance(node, Number) and len(node.digits) > 30 and node.digits.isdecimal()
+
+
+def _indents(style: Style, depth: int) -> int:
+    return max(0, min(depth - style.flush_depth, _DEEPEST_INDENT))

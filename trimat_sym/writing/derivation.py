@@ -1,17 +1,20 @@
-"""The table of θ, in the paper's notation."""
+"""The table of θ in the paper's notation, and its derivation step by step."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import groupby
 
 from sympy import Basic, Expr
 
+from ..engine.assembly import check_size
 from ..engine.conditions import distinct, gap_conditions
 from ..engine.formula import Place
 from ..engine.spectrum import Spectrum
 from ..errors import DomainError
-from .document import Block, Equations, prose
-from .nodes import Indexed
+from .document import Block, Document, Equations, prose
+from .matrices import given_blocks
+from .nodes import Indexed, Node, Product, Signed, total
 from .notation import Notation
 
 Table = dict[tuple[int, int, int], Expr]
@@ -26,10 +29,15 @@ def require_simple(spectrum: Spectrum, what: str, instead: str) -> None:
         )
 
 
-def theta_table(spectrum: Spectrum, entry: Place | None) -> tuple[Table, tuple[Basic, ...]]:
-    """The nonzero θ_n(k,m), row by row, and their conditions."""
+def theta_table(
+    spectrum: Spectrum, entry: Place | None = None, steps: bool = False
+) -> tuple[Table, tuple[Basic, ...]]:
+    """The nonzero θ_n(k,m) and their conditions; with `steps`, also those that lead to an entry."""
     require_simple(spectrum, "the table of θ", "trimat apply MATRIX 'f(x)' shows all coefficients")
     places = list(spectrum.places()) if entry is None else [entry]
+    if entry and steps:
+        places = [(l, entry[1]) for l in spectrum.between(*entry)]
+    check_size(spectrum, places)
     table = {
         (n, k, m): spectrum.field.to_sympy(x, spectrum.eigenvalues[k].direction)
         for n, m in places
@@ -39,13 +47,73 @@ def theta_table(spectrum: Spectrum, entry: Place | None) -> tuple[Table, tuple[B
     return table, distinct(gap_conditions(spectrum, poles))
 
 
-def theta_symbol(notation: Notation, head: str, n: int, k: int, m: int) -> Indexed:
-    state = notation.source.state
-    return Indexed(head, (state(n),), (state(k), state(m)))
-
-
-def theta_document(spectrum: Spectrum, table: Table, conditions: Sequence[Basic]) -> list[Block]:
+def theta_document(
+    spectrum: Spectrum,
+    table: Table,
+    conditions: Sequence[Basic],
+    steps: bool = False,
+    given: bool = False,
+) -> Document:
     notation = Notation(spectrum.source)
-    rows = [(theta_symbol(notation, "theta", *key), notation.node(x)) for key, x in table.items()]
-    heading = prose("The coefficients ", Indexed("theta", ("n",), ("k", "m")), " that are not 0:")
-    return [heading, Equations(list(rows)), *notation.conditions(conditions)]
+    blocks = given_blocks(notation) if given else []
+    if steps:
+        blocks += _Steps(spectrum, table, notation).blocks()
+    else:
+        general = Indexed("theta", ("n",), ("k", "m"))
+        rows: list[tuple[Node, ...]] = [
+            (_theta(notation, *key), notation.node(x)) for key, x in table.items()
+        ]
+        blocks += [prose("The coefficients ", general, " that are not 0 are"), Equations(rows)]
+    return notation.document(blocks + notation.conditions(conditions))
+
+
+def _theta(notation: Notation, n: int, k: int, m: int) -> Indexed:
+    state = notation.source.state
+    return Indexed("theta", (state(n),), (state(k), state(m)))
+
+
+class _Steps:
+    """Prop. 2.2 worked row by row: the rule, the rule with the values put in, and the result."""
+
+    def __init__(self, spectrum: Spectrum, table: Table, notation: Notation) -> None:
+        self._spectrum, self._table, self._notation = spectrum, table, notation
+        generic = all(x.is_Symbol and x.name[0] == "b" for x in spectrum.source.entries.values())
+        self._letter = "b" if generic else notation.fresh(notation.matrix.lower() + notation.matrix)
+
+    def blocks(self) -> list[Block]:
+        position = self._spectrum.position
+        blocks: list[Block] = []
+        keys = sorted(
+            self._table, key=lambda key: (position[key[0]], position[key[2]], position[key[1]])
+        )
+        for n, group in groupby(keys, key=lambda key: key[0]):
+            row = Indexed("", (self._notation.source.state(n),))
+            blocks += [prose("Row ", row, ":"), Equations([self._step(*key) for key in group])]
+        return blocks
+
+    def _step(self, n: int, k: int, m: int) -> tuple[Node, ...]:
+        notation, table, source = self._notation, self._table, self._notation.source
+        name, result = _theta(notation, n, k, m), notation.node(table[n, k, m])
+        if n == m:
+            return name, result
+        if k == n:  # Eq. (6): the θ of an entry off the diagonal add up to 0
+            others = [l for l in self._spectrum.between(n, m) if l != n and (n, l, m) in table]
+            rule = total([Signed(True, _theta(notation, n, l, m)) for l in others])
+            values = total([Signed(True, notation.node(table[n, l, m])) for l in others])
+            return name, rule, values, result
+        steps = [l for l in self._spectrum.rows[n] if l != n and (l, k, m) in table]  # Eq. (8)
+
+        def quotient(b: Callable[[int, int], Node], theta: Callable[[int], Node]) -> Node:
+            upper = total([Signed(False, Product((b(n, l), theta(l)))) for l in steps])
+            gap = total([Signed(False, b(k, k)), Signed(True, b(n, n))])
+            if any(table[l, k, m] != 1 for l in steps):
+                return Product((), (gap,), (upper,))
+            return Product((upper,), (gap,))
+
+        rule = quotient(
+            lambda i, j: notation.at(self._letter, i, j), lambda l: _theta(notation, l, k, m)
+        )
+        values = quotient(
+            lambda i, j: notation.node(source[i, j]), lambda l: notation.node(table[l, k, m])
+        )
+        return name, rule, values, result

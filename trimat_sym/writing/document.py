@@ -50,5 +50,12 @@ class Relations:
 Block = Prose | Equations | Grid | Relations
 
 
+@dataclass(frozen=True)
+class Document:
+    blocks: list[Block]
+    names: frozenset[str]  # of all symbols, so that no two are set alike
+    size: int  # of the matrix
+
+
 def prose(*parts: str | Node, essential: bool = False) -> Prose:
     return Prose(parts, essential)

@@ -22,7 +22,10 @@ class Leaf:
 
 @dataclass(frozen=True, eq=False)
 class Indexed:
-    """A name of ours with states as indices: P[2,1], or θ_n(k,m) if there are arguments."""
+    """A name of ours with states as indices: P[2,1], or θ_n(k,m) if there are arguments.
+
+    Without a head, it is the name of one state.
+    """
 
     head: str
     indices: tuple[str, ...]
@@ -56,7 +59,10 @@ class Power:
 
 @dataclass(frozen=True, eq=False)
 class Call:
-    """A function, its derivative of this order, or with `square` its divided difference."""
+    """A function, its derivative of this order, or with `square` its divided difference.
+
+    The name Exp is the exponential where it is spelled out, and never set as a power of e.
+    """
 
     name: str
     args: tuple[Node, ...]

@@ -12,7 +12,7 @@ from sympy import Basic, Expr, Symbol
 from ..engine.scalar import Exponential, Logarithm, Power, Scalar, X
 from ..source import Source
 from .arranging import Arranger
-from .document import Block, Relation, Relations
+from .document import Block, Document, Relation, Relations
 from .nodes import Indexed, Node
 from .nodes import Power as Raised
 
@@ -42,6 +42,9 @@ class Notation:
         self._taken.add(name)
         return name
 
+    def document(self, blocks: list[Block]) -> Document:
+        return Document(blocks, frozenset(s.name for s in self.symbols), self.source.size)
+
     def at(self, head: str, *states: int) -> Indexed:
         return Indexed(head, tuple(map(self.source.state, states)))
 
@@ -50,7 +53,7 @@ class Notation:
         assert self.f is not None
         matrix = Symbol(self.matrix)
         if isinstance(self.f, Exponential):
-            return self.arranger.function("exp", self.f.time, Indexed(self.matrix, ()))
+            return self.arranger.function("Exp", self.f.time, Indexed(self.matrix, ()))
         if isinstance(self.f, Power):
             return Raised(self.node(matrix), self.node(self.f.exponent))
         if isinstance(self.f, Logarithm):

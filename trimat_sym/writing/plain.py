@@ -31,10 +31,10 @@ def label(name: str) -> str:
 
 
 class Plain(Style):
-    line_width, digit_width = 80, 1
+    line_width, digit_width, flush_depth = 80, 1, 0
     indent, negative = _box("  "), _box("-")
     plus, minus = _joint(" + ", "+ "), _joint(" - ", "- ")
-    times, comma = _joint("*", "* "), _joint(", ", ", ")
+    comma = _joint(", ", ", ")
     _over = _joint("/", "/ ")
     _caret = "^"
 
@@ -86,6 +86,8 @@ class Plain(Style):
 
     def _indexed(self, node: Indexed) -> str:
         indices, arguments = (",".join(map(label, xs)) for xs in (node.indices, node.arguments))
+        if not node.head:
+            return indices
         if arguments:
             return f"{node.head}_{indices}({arguments})"
         return f"{node.head}[{indices}]" if indices else node.head
@@ -101,7 +103,13 @@ class Plain(Style):
         return _box("("), _box(")")
 
     def call_brackets(self, call: Call, depth: int) -> tuple[Box, Box]:
-        name = call.name if call.name.isidentifier() else f"Function({call.name!r})"
+        name = (
+            "exp"
+            if call.name == "Exp"
+            else call.name
+            if call.name.isidentifier()
+            else f"Function({call.name!r})"
+        )
         primes = "'" * call.order if call.order < 4 else f"^({call.order})"
         return _box(name + primes + "(["[call.square]), _box(")]"[call.square])
 
@@ -111,6 +119,9 @@ class Plain(Style):
     def over_roots(self, variable: Node, values: tuple[Node, ...], depth: int) -> tuple[Box, Box]:
         listed = ", ".join(self.flat(value).code for value in values)
         return _box("sum("), _box(f" for {self.flat(variable).code} = {listed})")
+
+    def times(self, following: Box) -> Joint:
+        return _joint("*", "* ")
 
     def divisor(self, box: Box) -> tuple[Joint, Box]:
         return self._over, _box(box.code.removeprefix("1/"))

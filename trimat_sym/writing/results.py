@@ -1,4 +1,4 @@
-"""Documents for a closed form and for a matrix of expressions."""
+"""The document for a closed form, in any of its forms, or for its numbers."""
 
 from __future__ import annotations
 
@@ -6,59 +6,55 @@ from collections.abc import Mapping, Sequence
 
 from sympy import Expr
 
+from ..engine.assembly import check_size
 from ..engine.formula import Formula, Place
+from ..errors import InputError
 from ..progress import track
-from .document import Block, Equations, Grid, prose
-from .nodes import ZERO, Indexed, Node, total
+from .document import Document
+from .forms import Written, difference_form, divided_form, recursive_form
+from .matrices import entry_blocks, given_blocks
+from .nodes import ZERO, total
 from .notation import Notation
 
-_LARGEST_GRID = 12
 
-
-def matrix_blocks(
-    notation: Notation, head: str, title: Node | None, cells: Mapping[Place, Node]
-) -> list[Block]:
-    """One matrix if that fits, and else the nonzero entries and the diagonal."""
-    size, name = notation.source.size, Indexed(head, ())
-    shown = {place for place, cell in cells.items() if cell is not ZERO}
-    shown |= {(n, n) for n in range(size)}
-    rest = "; entries that are not listed are 0." if len(shown) < size**2 else "."
-    listed: list[Block] = [
-        prose("Let ", name, " = ", title, rest) if title else prose("The matrix is ", name, rest),
-        Equations([(notation.at(head, *place), cells.get(place, ZERO)) for place in sorted(shown)]),
-    ]
-    if size > _LARGEST_GRID:
-        return listed
-    grid = [[cells.get((n, m), ZERO) for m in range(size)] for n in range(size)]
-    return [Grid(title or name, grid, notation.source.labels, listed)]
-
-
-def entry_blocks(notation: Notation, cells: Mapping[Place, Node], whole: bool) -> list[Block]:
-    """All of the result, or the entries that were asked for."""
-    if whole:
-        return matrix_blocks(notation, notation.result, notation.title(), cells)
-    rows: list[tuple[Node, ...]] = [(notation.at(notation.result, *p), x) for p, x in cells.items()]
-    return [
-        prose("Let ", Indexed(notation.result, ()), " = ", notation.title(), "."),
-        Equations(rows),
-    ]
-
-
-def formula_document(formula: Formula, entry: Place | None = None) -> list[Block]:
-    notation = Notation(formula.spectrum.source, formula.f)
-    places = formula.places() if entry is None else [entry]
-    formula.check_size(places)
+def sum_form(formula: Formula, notation: Notation, places: Sequence[Place]) -> Written:
+    """Σ_k θ_n(k,m) f(b_kk), in the order of the diagonal."""
+    check_size(formula.spectrum, places)
     cells = {
         place: total(notation.arranger.entry(formula.arranged(*place)))
         for place in track(places, "arranging")
     }
-    conditions = formula.conditions(None if entry is None else places)
-    return entry_blocks(notation, cells, entry is None) + notation.conditions(conditions)
+    return Written(cells, formula.conditions(places if len(places) == 1 else None))
+
+
+FORMS = {
+    "sum": sum_form,
+    "difference": difference_form,
+    "recursive": recursive_form,
+    "divided": divided_form,
+}
+
+
+def formula_document(
+    formula: Formula, form: str = "sum", entry: Place | None = None, given: bool = False
+) -> Document:
+    if not isinstance(form, str) or form not in FORMS:
+        raise InputError(f"there is no form {form!r}; choose from {', '.join(FORMS)}")
+    notation = Notation(formula.spectrum.source, formula.f)
+    written = FORMS[form](formula, notation, formula.places() if entry is None else [entry])
+    blocks = given_blocks(notation) if given else []
+    blocks += [
+        *written.before,
+        *entry_blocks(notation, written.cells, entry is None),
+        *written.after,
+    ]
+    return notation.document(blocks + notation.conditions(written.conditions))
 
 
 def numbers_document(
-    formula: Formula, places: Sequence[Place], numbers: Sequence[Expr], whole: bool
-) -> list[Block]:
+    formula: Formula, numbers: Mapping[Place, Expr], whole: bool, given: bool = False
+) -> Document:
     notation = Notation(formula.spectrum.source, formula.f)
-    cells = {p: notation.node(x) if x != 0 else ZERO for p, x in zip(places, numbers, strict=True)}
-    return entry_blocks(notation, cells, whole)
+    cells = {place: notation.node(x) if x != 0 else ZERO for place, x in numbers.items()}
+    blocks = given_blocks(notation) if given else []
+    return notation.document(blocks + entry_blocks(notation, cells, whole))

@@ -36,11 +36,11 @@ class Joint(NamedTuple):
 class Style(ABC):
     line_width: float
     indent: Box
+    flush_depth: int  # how many brackets may be open before lines are indented
     digit_width: float
     negative: Box  # the sign of a first term
     plus: Joint
     minus: Joint
-    times: Joint
     comma: Joint
 
     def __init__(self) -> None:
@@ -75,6 +75,9 @@ class Style(ABC):
     def over_roots(self, variable: Node, values: tuple[Node, ...], depth: int) -> tuple[Box, Box]:
         """What stands before and after a sum over roots."""
 
+    @abstractmethod
+    def times(self, following: Box) -> Joint: ...
+
     def divisor(self, box: Box) -> tuple[Joint, Box]:
         """How the reciprocal 1/x, given as a box, goes on after other factors."""
-        return self.times, box
+        return self.times(box), box

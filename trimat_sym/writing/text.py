@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from ..progress import track
 from .breaking import lines
-from .document import Block, Equations, Grid, Prose, Relation, Relations
+from .document import Block, Document, Equations, Grid, Prose, Relation, Relations
 from .nodes import Node
 from .plain import Plain, label
 
@@ -15,8 +15,8 @@ _HANGING = 4  # the indent of a continued line, where the left side is too long 
 _GLUE = "\0"
 
 
-def as_text(blocks: Iterable[Block]) -> str:
-    return "\n".join(_Page().blocks(blocks))
+def as_text(document: Document) -> str:
+    return "\n".join(_Page().blocks(document.blocks))
 
 
 class _Page:

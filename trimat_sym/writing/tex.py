@@ -1,0 +1,200 @@
+"""Formulas in LaTeX, with estimates of their widths in points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import sympy
+from sympy import Basic, S
+
+from .nodes import ONE, Call, Indexed, Leaf, Node, Number, OverRoots, Power, Product, Sum
+from .style import Box, Joint, Style, join
+from .tex_names import SCRIPT, index_box, letters_width, subscripted, symbol_table, verbatim
+
+_OPERATORS = "exp log sin cos tan cot sec csc sinh cosh tanh coth arg".split()
+_FUNCTIONS = {name: f"\\{name}" for name in _OPERATORS}
+_FUNCTIONS |= {f"a{name}": f"\\arc{name}" for name in ("sin", "cos", "tan")}
+_FUNCTIONS |= {
+    "Exp": r"\exp",
+    "gamma": r"\Gamma",
+    "Max": r"\max",
+    "Min": r"\min",
+    "sign": r"\operatorname{sgn}",
+}
+_CONSTANTS = {S.Pi: Box(r"\pi", 6.1), S.ImaginaryUnit: Box(r"\mathrm{i}", 3)}
+_HEADS = {"theta": Box(r"\vartheta", 6), "...": Box(r"\dots", 15)}
+_SPACE, _THIN, _DOT = Box(" ", 0), Box(r" \, ", 1.7), Box(r" \cdot ", 7.3)
+_COMMA = Box(", ", 4.5)
+_LONGEST_EXPONENT = 190
+
+
+class Tex(Style):
+    line_width, digit_width, flush_depth = 344, 5.0, 1  # the article class has 345pt
+    indent, negative = Box(r"\quad ", 10), Box("-", 7.8)
+    plus = Joint(Box(" + ", 12.3), Box("{} + ", 12.3))
+    minus = Joint(Box(" - ", 12.3), Box("{} - ", 12.3))
+    comma = Joint(_COMMA, Box(r"{},\ ", 8))
+
+    def __init__(self, names: Iterable[str], long_indices: bool = False) -> None:
+        super().__init__()
+        self._names = symbol_table(names)
+        self._index_comma = Box(",", 3) if long_indices else Box("", 0)
+
+    def render(self, node: Node, inline: bool = False) -> Box:
+        """With `inline`, as in an exponent, a fraction has a slash."""
+        if isinstance(node, Number):
+            return _number(node.digits)
+        if isinstance(node, Leaf):
+            return self._leaf(node.expr)
+        if isinstance(node, Sum):
+            parts = [self.negative] * node.terms[0].negative
+            for i, (negative, term) in enumerate(node.terms):
+                parts += [(self.minus if negative else self.plus).inline] * (i > 0)
+                parts.append(
+                    self.factor(term, inline) if isinstance(term, Sum) else self._box(term, inline)
+                )
+            return join(parts)
+        if isinstance(node, Product):
+            return self._product(node, inline)
+        if isinstance(node, Power):
+            base = self._box(node.base, inline)
+            exponential = isinstance(node.base, Call) and node.base.name == "exp"
+            if exponential or isinstance(node.base, Sum | Product | Power) or "\\cdot" in base.code:
+                base = _fenced(base)
+            return join([base, self.raised(node.exponent)])
+        if isinstance(node, Call):
+            return self._call(node, inline)
+        if isinstance(node, OverRoots):
+            body = self.factor(node.body, inline)
+            return join([self._sum_sign(node.variable, node.values), body])
+        return self._indexed(node)
+
+    def _box(self, node: Node, inline: bool) -> Box:
+        return self.render(node, True) if inline else self.flat(node)
+
+    def _name(self, name: str) -> Box:
+        if name not in self._names:
+            self._names |= symbol_table([name])
+        return self._names[name]
+
+    def _leaf(self, expr: Basic) -> Box:
+        if expr.is_Symbol:
+            return self._name(expr.name)
+        if expr in _CONSTANTS:
+            return _CONSTANTS[expr]
+        if not all(call.func.__name__.isalnum() for call in expr.atoms(sympy.Function)):
+            return verbatim(str(expr), "mathtt")
+        names = {s: self._name(s.name).code for s in expr.atoms(sympy.Symbol)}
+        return Box(sympy.latex(expr, symbol_names=names), 5.5 * len(str(expr)), True)
+
+    def _product(self, node: Product, inline: bool) -> Box:
+        if not node.lower:
+            return self._factors(node.upper + node.after, inline)
+        if inline:
+            lower = self._factors(node.lower, True)
+            upper = self._factors(node.upper + node.after or (ONE,), True)
+            return join([upper, Box("/", 5), _fenced(lower) if len(node.lower) > 1 else lower])
+        upper, lower = (
+            self.flat(part[0]) if len(part) == 1 else self._factors(part, False)
+            for part in (node.upper or (ONE,), node.lower)
+        )
+        fraction = Box(
+            f"\\frac{{{upper.code}}}{{{lower.code}}}", max(upper.width, lower.width) + 2.4, True
+        )
+        if not node.after:
+            return fraction
+        return join([fraction, _THIN, self._factors(node.after, False)])
+
+    def _factors(self, factors: Sequence[Node], inline: bool) -> Box:
+        parts: list[Box] = []
+        for i, node in enumerate(factors):
+            box = self.factor(node, inline)
+            if i:
+                before = parts[-1].code
+                if box.code[0].isdigit() or isinstance(node, Product):
+                    parts.append(_DOT)
+                elif "\\math" in before[:5] + box.code[:5] or box.code.startswith("e^"):
+                    parts.append(_THIN)
+                else:
+                    parts.append(_SPACE)
+            parts.append(box)
+        return join(parts)
+
+    def factor(self, node: Node, inline: bool = False) -> Box:
+        box = self._box(node, inline)
+        return _fenced(box) if isinstance(node, Sum) else box
+
+    def _call(self, node: Call, inline: bool) -> Box:
+        if node.name == "exp" and "e" not in self._names:
+            exponent = self.raised(node.args[0])
+            if exponent.width <= _LONGEST_EXPONENT:
+                return Box("e", 4.7) if node.args[0] is ONE else join([Box("e", 4.7), exponent])
+        inside = join((self._box(arg, inline) for arg in node.args), _COMMA)
+        if node.name == "sqrt":
+            return Box(f"\\sqrt{{{inside.code}}}", inside.width + 10, inside.tall)
+        if node.name == "Abs":
+            return _fenced(inside._replace(tall=True), "|", "|")._replace(tall=inside.tall)
+        if node.name == "KroneckerDelta":
+            return subscripted(Box(r"\delta", 4.8), inside)
+        return join([self._function(node), _fenced(inside, *("[]" if node.square else "()"))])
+
+    def _function(self, call: Call) -> Box:
+        if call.name in _FUNCTIONS:
+            name = Box(_FUNCTIONS[call.name], letters_width(call.name) + 8 * (call.name[0] == "a"))
+        elif len(call.name) > 1 and call.name.isascii() and call.name.isalnum():
+            name = Box(f"\\operatorname{{{call.name}}}", letters_width(call.name) + 3.4)
+        else:
+            name = self._name(call.name)
+        primes = "'" * call.order if call.order < 4 else f"^{{({call.order})}}"
+        return join([name, Box(primes, 2.8 * min(call.order, 6))])
+
+    def _indexed(self, node: Indexed) -> Box:
+        if not node.head:
+            return index_box(node.indices[0])
+        head = _HEADS.get(node.head) or self._name(node.head)
+        if node.indices:
+            digits = all(len(index) == 1 for index in node.indices)
+            between = self._index_comma if digits else Box(",", 3)
+            head = subscripted(head, join(map(index_box, node.indices), between))
+        if node.arguments:
+            return join([head, _fenced(join(map(index_box, node.arguments), Box(",", 4.5)))])
+        return head
+
+    def _sum_sign(self, variable: Node, values: tuple[Node, ...]) -> Box:
+        listed = join(map(self.flat, values), _COMMA)
+        index = join([self.flat(variable), Box(" = ", 7.8), listed])
+        return Box(f"\\sum_{{{index.code}}} ", max(14.5, SCRIPT * index.width) + 3.4, True)
+
+    def times(self, following: Box) -> Joint:
+        number = following.code[0].isdigit() or following.code.startswith("\\frac")
+        return Joint(_DOT if number else _THIN, Box(r"{} \times ", 12.3))
+
+    def brackets(self, depth: int) -> tuple[Box, Box]:
+        opening, closing = "[]" if depth == 0 else "()"
+        return Box(f"\\biggl{opening} ", 7.4), Box(f" \\biggr{closing}", 7.4)
+
+    def call_brackets(self, call: Call, depth: int) -> tuple[Box, Box]:
+        opening, closing = self.brackets(0 if call.square else 1)
+        return join([self._function(call), opening]), closing
+
+    def raised(self, exponent: Node) -> Box:
+        box = self.render(exponent, inline=True)
+        return Box(f"^{{{box.code}}}", SCRIPT * box.width + 0.5)
+
+    def over_roots(self, variable: Node, values: tuple[Node, ...], depth: int) -> tuple[Box, Box]:
+        opening, closing = self.brackets(depth)
+        return join([self._sum_sign(variable, values), opening]), closing
+
+
+def _fenced(box: Box, opening: str = "(", closing: str = ")") -> Box:
+    if box.tall:
+        return Box(f"\\left{opening} {box.code} \\right{closing}", box.width + 19.2, True)
+    return Box(opening + box.code + closing, box.width + 7.8)
+
+
+def _number(digits: str) -> Box:
+    mantissa, _, exponent = digits.partition("e")
+    if not exponent:
+        return Box(digits, 5.0 * len(digits))
+    code = f"{mantissa} \\cdot 10^{{{exponent.lstrip('+')}}}"
+    return Box(code, 5.0 * len(mantissa) + 21 + 4 * len(exponent))
