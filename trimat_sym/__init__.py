@@ -12,14 +12,17 @@ __all__ = [
     "ClosedForm",
     "Decomposition",
     "DomainError",
+    "Embedding",
     "InputError",
     "LimitError",
     "Report",
     "TrimatError",
     "UndecidedError",
     "decompose",
+    "embedding",
     "expm",
     "funm",
+    "generator",
     "generic",
     "logm",
     "parlett",
@@ -34,11 +37,19 @@ if TYPE_CHECKING:
     from .closed_form import ClosedForm
     from .decomposition import Decomposition, decompose
     from .functions import expm, funm, generic, logm, powm, read_matrix, sqrtm
+    from .markov import Embedding, embedding, generator
     from .theorems.report import Check, Report
     from .verification import parlett, verify, verify_claim
 else:
     # SymPy is loaded on first use, so that `trimat --help` answers at once.
-    _MODULES = ("closed_form", "decomposition", "functions", "theorems.report", "verification")
+    _MODULES = (
+        "closed_form",
+        "decomposition",
+        "functions",
+        "markov",
+        "theorems.report",
+        "verification",
+    )
 
     def __getattr__(name: str) -> object:
         if name in __all__:

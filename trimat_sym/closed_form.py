@@ -15,7 +15,7 @@ from .reading.objects import read_values
 from .storage import State, formula_state, restore_formula
 from .writing.latex import as_latex, as_mathjax
 from .writing.previews import formula_preview
-from .writing.results import formula_document
+from .writing.results import Layout, formula_document
 from .writing.text import as_text
 
 
@@ -101,7 +101,7 @@ class ClosedForm(Handle):
         \end{align*}
         """
         with LOCK:
-            return as_latex(formula_document(self._formula, form, self._place(entry)))
+            return as_latex(formula_document(self._formula, form, Layout(self._place(entry))))
 
     def _place(self, entry: Any) -> Place | None:
         return None if entry is None else place(entry, self._formula.spectrum.size)

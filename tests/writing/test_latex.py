@@ -34,7 +34,8 @@ def compiled(source, folder):
 
 def page(fragments):
     body = "\n\n".join(fragments)
-    return f"\\documentclass{{article}}\\usepackage{{amsmath}}\\begin{{document}}\n{body}\n\\end{{document}}"
+    preamble = r"\documentclass{article}\usepackage{amsmath}\begin{document}"
+    return f"{preamble}\n{body}\n\\end{{document}}"
 
 
 @needs_tex

@@ -21,6 +21,10 @@ _EXAMPLES = {
         "trimat theta '[a 0 0; d b 0; 0 e c]'",
         "trimat theta '[1 0; 3 2]' --steps --standalone",
     ],
+    "generator": [
+        "trimat generator '[0.9 0.1; 0 1]' --digits 6",
+        "trimat generator '[1 0; 1-exp(-k*t) exp(-k*t)]' --time t",
+    ],
     "verify": [
         "trimat verify --generic 4",
         "trimat verify '[0 0; a -a]' --only 3.2,3.3",
@@ -86,8 +90,10 @@ def _parser() -> argparse.ArgumentParser:
         "function", metavar="FUNCTION", help="an expression in x; f(x) stays undefined"
     )
     theta = command("theta", "the coefficients theta_n(k,m), which are the same for every f")
-    for sub in (exp, log, power, apply, theta):
-        _output_options(sub, sub is not theta)
+    generator = command("generator", "the real B with exp(tB) = P, and whether P is embeddable")
+    generator.add_argument("--time", default="1", help="the time that P belongs to (default: 1)")
+    for sub in (exp, log, power, apply, theta, generator):
+        _output_options(sub, sub not in (theta, generator))
     theta.add_argument("--steps", action="store_true", help="show the recursion, row by row")
     verify = command("verify", "a check of the paper's statements, or of your own formula", "?")
     verify.add_argument("--generic", type=int, metavar="D", help="for every DxD triangular matrix")
@@ -100,13 +106,13 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _output_options(parser: argparse.ArgumentParser, function: bool) -> None:
+def _output_options(parser: argparse.ArgumentParser, forms: bool) -> None:
     group = parser.add_argument_group("output")
     group.add_argument("--format", choices=["text", "latex", "json"], help="(default: text)")
     group.add_argument("--standalone", action="store_true", help="a whole LaTeX document")
-    if function:
-        forms = ["sum", "difference", "recursive", "divided"]
-        group.add_argument("--form", choices=forms, default="sum", help="(default: sum)")
+    if forms:
+        names = ["sum", "difference", "recursive", "divided"]
+        group.add_argument("--form", choices=names, default="sum", help="(default: sum)")
     group.add_argument("--entry", metavar="N,M", help="only the entry in row N and column M")
     group.add_argument(
         "--at",

@@ -3,29 +3,37 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from collections.abc import Sequence
+from typing import Any
 
+from sympy import And, Basic, count_ops
+
+from .. import guards
+from ..chains import embeddability
+from ..chains.stochastic import negative_entries, short, unit_sums
 from ..engine import scalar
 from ..engine.analysis import analyse
 from ..engine.formula import Formula
-from ..errors import InputError
+from ..errors import DomainError, InputError
+from ..fields.zero import is_real
 from ..reading.objects import read_value
 from ..reading.vocabulary import Vocabulary
 from ..rules import function_rule, log_rule
 from ..theorems.checking import selected
 from ..theorems.report import report_fields
 from ..verification import judge, verify_generic, verify_source
-from ..writing.json import as_json
+from ..writing.json import Strings, as_json
 from . import inputs
-from .formats import write_formula, write_theta
+from .formats import Remarks, write_formula, write_theta
 from .output import DONE, REFUTED, UNDECIDED, Answer, tell
 
 
 def run(arguments: Namespace) -> Answer:
     vocabulary = Vocabulary()
     try:
-        return {"theta": _theta, "verify": _verify}.get(arguments.command, _function)(
-            arguments, vocabulary
-        )
+        return {"theta": _theta, "verify": _verify, "generator": _generator}.get(
+            arguments.command, _function
+        )(arguments, vocabulary)
     finally:
         for note in vocabulary.notes:
             tell(f"note: {note}")
@@ -45,7 +53,56 @@ def _function(arguments: Namespace, vocabulary: Vocabulary) -> Answer:
     formula = Formula(spectrum, f)
     if values := inputs.substitution(arguments.at, formula.symbols, vocabulary):
         formula = formula.subs(values)
+    if arguments.command == "power":
+        _warn_of_negative_probabilities(formula, vocabulary)
     return Answer(write_formula(formula, arguments))
+
+
+def _warn_of_negative_probabilities(power: Formula, vocabulary: Vocabulary) -> None:
+    P = power.spectrum.source
+    if power.symbols or power.holds_back or power.f.exponent.is_Integer or unit_sums(P).fault:  # type: ignore[attr-defined]
+        return
+    places = power.places()
+    entries = dict(zip(places, power.entries(places), strict=True))
+    faults = [f"{P.place(*p)} is negative, {short(entries[p])}" for p in negative_entries(entries)]
+    faults += [f"{P.place(*p)} is not real" for p in places if is_real(entries[p]) is False][:1]
+    if faults:
+        vocabulary.note(f"the matrix is stochastic, but this power is not: {'; '.join(faults)}")
+
+
+def _generator(arguments: Namespace, vocabulary: Vocabulary) -> Answer:
+    P = inputs.load(arguments.matrix, arguments, vocabulary)
+    t = read_value(arguments.time, vocabulary, "--time")
+    values = inputs.substitution(arguments.at, P.symbols | t.free_symbols, vocabulary)
+    P, t = P.subs(values), guards.substitute(t, values)
+    if t.is_number and any(symbol.name == "t" for symbol in P.symbols):
+        vocabulary.note(f"the time is taken to be {t}; if P is a closed form in t, give --time t")
+    verdict = embeddability.judge(P, t)
+    relevant = verdict.sums.nearly
+    if verdict.recovered is None:
+        advice = "" if verdict.embeddable is False else f". {verdict.reason}"
+        raise DomainError(f"{verdict.failure}{advice}")
+    formula, assumptions = verdict.recovered
+    write, embeddable = Strings(), verdict.embeddable
+    fields: dict[str, Any] = {"assumptions": list(map(write, assumptions))}
+    statements: list[tuple[str, Sequence[Basic]]] = []
+    if formula.symbols:
+        statements.append(
+            ("All symbols are taken to be real" + (", with" if assumptions else "."), assumptions)
+        )
+    if relevant:
+        condition = isinstance(embeddable, Basic)
+        fields |= {
+            "embeddable": write(embeddable) if condition else embeddable,
+            "reason": verdict.reason,
+        }
+        statements.append((verdict.reason, ()))
+        if condition:
+            statements.append(
+                ("The inequalities are", sorted(And.make_args(embeddable), key=count_ops))
+            )
+    status = UNDECIDED if relevant and embeddable is None else DONE
+    return Answer(write_formula(formula, arguments, Remarks(statements, fields)), status)
 
 
 def _theta(arguments: Namespace, vocabulary: Vocabulary) -> Answer:

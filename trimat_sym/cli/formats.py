@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
-from sympy import S
+from sympy import Basic, S
 
 from ..engine.formula import Formula
 from ..engine.spectrum import Spectrum
@@ -14,9 +17,17 @@ from ..writing.derivation import theta_document, theta_table
 from ..writing.document import Document
 from ..writing.json import Strings, as_json, matrix_fields
 from ..writing.latex import as_latex, as_standalone
-from ..writing.results import formula_document, numbers_document
+from ..writing.results import Layout, formula_document, numbers_document
 from ..writing.text import as_text
 from . import inputs
+
+
+@dataclass(frozen=True)
+class Remarks:
+    """What follows a result: statements with the words that lead to them, and keys for JSON."""
+
+    statements: Sequence[tuple[str, Sequence[Basic]]] = ()
+    fields: dict[str, Any] = field(default_factory=dict)
 
 
 def chosen_format(arguments: Namespace) -> str:
@@ -42,7 +53,8 @@ def _page(document: Document, arguments: Namespace) -> str:
     return as_standalone(document) if arguments.standalone else as_latex(document)
 
 
-def write_formula(formula: Formula, arguments: Namespace) -> str:
+def write_formula(formula: Formula, arguments: Namespace, remarks: Remarks | None = None) -> str:
+    remarks = remarks or Remarks()
     chosen, entry = chosen_format(arguments), inputs.place(arguments.entry, formula.spectrum.source)
     places = formula.places() if entry is None else [entry]
     numbers = None
@@ -52,12 +64,15 @@ def write_formula(formula: Formula, arguments: Namespace) -> str:
         cells = numbers or dict(zip(places, formula.entries(places), strict=True))
         rows, columns = ([entry[0]], [entry[1]]) if entry else map(range, formula.shape)
         matrix = [[cells.get((n, m), S.Zero) for m in columns] for n in rows]
-        return as_json(matrix_fields(matrix, formula.conditions(places if entry else None)))
-    if numbers:
-        return _page(
-            numbers_document(formula, numbers, entry is None, arguments.standalone), arguments
+        fields = matrix_fields(matrix, formula.conditions(places if entry else None))
+        labels = formula.spectrum.source.labels
+        return as_json(
+            fields | ({"states": labels[: formula.shape[0]]} if labels else {}) | remarks.fields
         )
-    return _page(formula_document(formula, arguments.form, entry, arguments.standalone), arguments)
+    layout = Layout(entry, arguments.standalone, remarks.statements)
+    if numbers:
+        return _page(numbers_document(formula, numbers, layout), arguments)
+    return _page(formula_document(formula, getattr(arguments, "form", "sum"), layout), arguments)
 
 
 def write_theta(spectrum: Spectrum, arguments: Namespace) -> str:

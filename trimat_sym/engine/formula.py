@@ -27,6 +27,7 @@ class Formula:
         self.shape = spectrum.size, spectrum.size
         self._values: dict[tuple[int, int], Value] = {}
         self._entries: dict[Place, Expr] = {}
+        self.simplified: dict[Place, Expr] = {}  # entries that a caller knows a better form of
         self._shapes: set[object] = set()
         self._plain = True  # no value so far is zero, or a rational multiple of another
         for kind in range(len(spectrum.eigenvalues)):
@@ -99,7 +100,7 @@ class Formula:
             self._entries.update(
                 zip(missing, map(tidy, built) if self.collapses else built, strict=True)
             )
-            return [self._entries[place] for place in places]
+            return [self.simplified.get(place, self._entries[place]) for place in places]
 
     def matrix(self) -> ImmutableMatrix:
         rows, columns = self.shape
@@ -112,7 +113,7 @@ class Formula:
     def arranged(self, n: int, m: int) -> Arranged:
         """The entry for a reader: its terms in order, and their common factors in front."""
         spectrum = self.spectrum
-        if self.collapses:
+        if self.collapses or (n, m) in self.simplified:
             entry = self.entries([(n, m)])[0]
             return Arranged(S.One, [Term(entry, S.One)] if entry != 0 else [])
         front, terms = factor_out(spectrum, self._visible(n, m))
@@ -133,6 +134,8 @@ class Formula:
         return any(value.held is not S.One for value in self._values.values())
 
     def ball(self, n: int, m: int, evaluate: Evaluator) -> acb:
+        if (n, m) in self.simplified:
+            return evaluate(self.simplified[n, m])
         total, convert = acb(0), self.spectrum.field.to_sympy
         for kind, order, x in self._visible(n, m):
             value = self.value(kind, order)
@@ -153,10 +156,12 @@ class Formula:
         with LOCK:
             if self.collapses or not isinstance(spectrum.field, Symbolic):
                 poles = set()  # in a rational function of B, the gaps cancel
-            elif places is None and self._plain:
+            elif places is None and self._plain and not self.simplified:
                 poles = spectrum.poles()
             else:
-                terms = (self._visible(*place) for place in places or self.places())
+                terms = (
+                    self._visible(*p) for p in places or self.places() if p not in self.simplified
+                )
                 poles = set().union(*(x.poles for entry in terms for *_, x in entry))
             return distinct([*gap_conditions(spectrum, poles), *self.function_conditions()])
 

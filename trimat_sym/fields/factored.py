@@ -37,6 +37,7 @@ class FactoredField:
 
     def __init__(self, generators: Generators) -> None:
         self.generators = generators
+        self.nesting = True
         count = len(generators.expressions)
         self._ring = fmpq_mpoly_ctx.get(tuple(f"x{i}" for i in range(count or 1)), "lex")
         self._polynomials: dict[str, Polynomial] = {}
@@ -80,7 +81,7 @@ class FactoredField:
 
     def sum(self, terms: Iterable[Factored]) -> Factored:
         """The sum, nested if that is shorter or if it is too large to expand."""
-        return self._add(terms, nest=True)
+        return self._add(terms, nest=True) if self.nesting else self.expanded(terms)
 
     def expanded(self, terms: Iterable[Factored]) -> Factored:
         """The sum as a product of polynomials."""

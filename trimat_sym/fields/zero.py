@@ -41,6 +41,27 @@ def is_zero(expr: Expr) -> bool | None:
     return True if _sympy_proves_zero(expr) else None
 
 
+def sign(expr: Expr) -> int | None:
+    """The sign of a real expression, if it is the same for all values of its symbols and known."""
+    if expr.is_Rational:
+        return (expr.p > 0) - (expr.p < 0)
+    if expr.free_symbols:
+        return 1 if expr.is_positive else -1 if expr.is_negative else None
+    if is_zero(expr):
+        return 0
+    found = witness(expr)
+    if found is None or not found.value.imag.contains(0):
+        return None
+    return 1 if found.value.real > 0 else -1
+
+
+def is_real(number: Expr) -> bool | None:
+    """True or False where balls show it, as they do for the eigenvalues of a rational matrix."""
+    with precision(512):
+        imaginary = Evaluator()(number).imag
+    return True if imaginary.is_zero() else None if imaginary.contains(0) else False
+
+
 def is_defined(expr: Expr) -> bool:
     """False if the expression divides by something that is proved to be zero."""
     return not any(is_zero(p.base) for p in expr.atoms(sympy.Pow) if p.exp.is_negative)

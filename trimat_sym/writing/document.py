@@ -16,6 +16,13 @@ class Prose:
 
 
 @dataclass(frozen=True)
+class Words:
+    """A sentence that may hold users' names."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Equations:
     """Each row is a chain a = b = ..., aligned at the first sign."""
 
@@ -47,7 +54,7 @@ class Relations:
     items: list[Relation]
 
 
-Block = Prose | Equations | Grid | Relations
+Block = Prose | Words | Equations | Grid | Relations
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from ..progress import track
 from .breaking import lines
-from .document import Block, Document, Equations, Grid, Prose, Relation, Relations
+from .document import Block, Document, Equations, Grid, Prose, Relation, Relations, Words
 from .style import Box, join
 from .tex import Tex
-from .tex_names import index_box
+from .tex_names import index_box, verbatim
 
 _SIGNS = {"!=": r"\neq", ">=": r"\geq", "<=": r"\leq", "==": "=", "in N": r"= 0, 1, 2, \dots"}
 _EQUALS = 13.4
@@ -79,6 +79,11 @@ class _Page:
                 yield from [_Display("equation*", [grid])] if grid else self.items(block.otherwise)
             elif isinstance(block, Prose):
                 yield from self._prose(block)
+            elif isinstance(block, Words):
+                yield [
+                    x if re.fullmatch(r"[-A-Za-z0-9.,;:() ]*", x) else verbatim(x, "mathrm")
+                    for x in re.split("( )", block.text)
+                ]
             else:
                 yield [block.lead]
                 yield _Display("align*", self._relations(block))

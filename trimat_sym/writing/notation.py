@@ -32,8 +32,9 @@ class Notation:
         self.node = self.arranger.node
         logarithm = isinstance(f, Logarithm)
         self.matrix = self.fresh("PMA" if logarithm else "BAM")
-        usual = "PFE" if isinstance(f, Exponential) else "BQL" if logarithm else "FGR"
-        self.result = self.fresh(usual)
+        self.result = self.fresh(
+            "PFE" if isinstance(f, Exponential) else "BQL" if logarithm else "FGR"
+        )
 
     def fresh(self, candidates: Sequence[str]) -> str:
         """The first of these names that is not in use, which it then is."""

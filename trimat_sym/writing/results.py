@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
-from sympy import Expr
+from sympy import Basic, Expr
 
 from ..engine.assembly import check_size
 from ..engine.formula import Formula, Place
 from ..errors import InputError
 from ..progress import track
-from .document import Document
+from .document import Document, Words
 from .forms import Written, difference_form, divided_form, recursive_form
 from .matrices import entry_blocks, given_blocks
 from .nodes import ZERO, total
@@ -35,26 +36,31 @@ FORMS = {
 }
 
 
-def formula_document(
-    formula: Formula, form: str = "sum", entry: Place | None = None, given: bool = False
-) -> Document:
+class Layout(NamedTuple):
+    entry: Place | None = None  # only this one
+    given: bool = False  # start with the matrix itself
+    statements: Sequence[tuple[str, Sequence[Basic]]] = ()  # to follow the result
+
+
+def formula_document(formula: Formula, form: str = "sum", layout: Layout | None = None) -> Document:
     if not isinstance(form, str) or form not in FORMS:
         raise InputError(f"there is no form {form!r}; choose from {', '.join(FORMS)}")
-    notation = Notation(formula.spectrum.source, formula.f)
-    written = FORMS[form](formula, notation, formula.places() if entry is None else [entry])
-    blocks = given_blocks(notation) if given else []
-    blocks += [
-        *written.before,
-        *entry_blocks(notation, written.cells, entry is None),
-        *written.after,
-    ]
-    return notation.document(blocks + notation.conditions(written.conditions))
+    layout = layout or Layout()
+    notation = Notation(formula.spectrum.source, formula.f, formula.symbols)
+    places = formula.places() if layout.entry is None else [layout.entry]
+    return _document(notation, FORMS[form](formula, notation, places), layout)
 
 
-def numbers_document(
-    formula: Formula, numbers: Mapping[Place, Expr], whole: bool, given: bool = False
-) -> Document:
+def numbers_document(formula: Formula, numbers: Mapping[Place, Expr], layout: Layout) -> Document:
     notation = Notation(formula.spectrum.source, formula.f)
     cells = {place: notation.node(x) if x != 0 else ZERO for place, x in numbers.items()}
-    blocks = given_blocks(notation) if given else []
-    return notation.document(blocks + entry_blocks(notation, cells, whole))
+    return _document(notation, Written(cells, ()), layout)
+
+
+def _document(notation: Notation, written: Written, layout: Layout) -> Document:
+    blocks = given_blocks(notation) if layout.given else []
+    blocks += [*written.before, *entry_blocks(notation, written.cells, layout.entry is None)]
+    blocks += [*written.after, *notation.conditions(written.conditions)]
+    for words, statements in layout.statements:
+        blocks += notation.conditions(statements, words) if statements else [Words(words)]
+    return notation.document(blocks)

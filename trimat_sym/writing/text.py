@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from ..progress import track
 from .breaking import lines
-from .document import Block, Document, Equations, Grid, Prose, Relation, Relations
+from .document import Block, Document, Equations, Grid, Prose, Relation, Relations, Words
 from .nodes import Node
 from .plain import Plain, label
 
@@ -37,6 +37,8 @@ class _Page:
                     x if isinstance(x, str) else self._glued(self._flat(x)) for x in block.parts
                 )
                 result += _wrapped("".join(parts), "" if block.essential else "# ")
+            elif isinstance(block, Words):
+                result += _wrapped(block.text, "# ")
             else:
                 result += self._relations(block)
         return result

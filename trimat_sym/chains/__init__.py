@@ -1,0 +1,1 @@
+"""Markov chains: stochastic matrices, their generators, and embeddability."""
