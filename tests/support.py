@@ -92,3 +92,16 @@ def triangular(draw, entries, largest=5):
         lower[n][n] = draw(st.sampled_from(pool))
     order = draw(st.permutations(range(d)))
     return Matrix(d, d, lambda n, m: lower[order[n]][order[m]])
+
+
+@st.composite
+def with_blocks(draw, entries, largest=3):
+    """Block triangular in some order. A block may occur twice, so that eigenvalues repeat."""
+    sizes = draw(st.lists(st.integers(1, largest), min_size=1, max_size=2))
+    pool = [Matrix(d, d, lambda n, m: draw(entries)) for d in sizes]
+    blocks = draw(st.lists(st.sampled_from(pool), min_size=1, max_size=2))
+    B, start = sympy.diag(*blocks), blocks[0].rows
+    for n in range(start, B.rows):
+        B[n, draw(st.integers(0, start - 1))] = draw(entries)
+    order = draw(st.permutations(range(B.rows)))
+    return B.extract(order, order)

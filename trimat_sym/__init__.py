@@ -28,6 +28,7 @@ __all__ = [
     "parlett",
     "powm",
     "read_matrix",
+    "solve_ode",
     "sqrtm",
     "verify",
     "verify_claim",
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
     from .decomposition import Decomposition, decompose
     from .functions import expm, funm, generic, logm, powm, read_matrix, sqrtm
     from .markov import Embedding, embedding, generator
+    from .ode import solve_ode
     from .theorems.report import Check, Report
     from .verification import parlett, verify, verify_claim
 else:
@@ -47,6 +49,7 @@ else:
         "decomposition",
         "functions",
         "markov",
+        "ode",
         "theorems.report",
         "verification",
     )

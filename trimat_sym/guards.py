@@ -11,6 +11,7 @@ from sympy import Add, Basic, Expr, Mul, Pow, Rational, S
 from . import limits
 from .fields.generators import prime_powers
 
+READABLE_DIGITS = 60
 _ROOT_DIGITS = 1_000  # SymPy searches a radicand for perfect powers
 _LARGE_ROOT = 1_000
 _NOT_FINITE = (S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity)
@@ -37,6 +38,13 @@ def exp_digits(argument: Expr) -> Expr:
     """The same for exp(argument): SymPy turns exp(c*log(b)) into b**c."""
     pairs = (term.as_coeff_Mul() for term in Add.make_args(argument))
     return sum((power_digits(x.args[0], c) for c, x in pairs if isinstance(x, sympy.log)), S.Zero)
+
+
+def is_huge(expr: Expr) -> bool:
+    """Is it a power that was left unevaluated, because its digits are too many?"""
+    if isinstance(expr, sympy.exp):
+        return bool(exp_digits(expr.exp) > READABLE_DIGITS)
+    return bool(expr.is_Pow and power_digits(*expr.args) > limits.DIGITS.value)
 
 
 def add(terms: Sequence[Expr]) -> Expr:

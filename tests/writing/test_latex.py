@@ -57,6 +57,8 @@ def test_every_form_compiles_and_fits(trimat, tmp_path, name):
     [
         ["exp", "examples/chain.txt"],
         ["theta", "[1 0; 3 2]", "--steps"],
+        ["exp", "[a b; c d]"],
+        ["log", "[1 2 0; 3 4 1; 1 0 2]"],
         ["log", "[-2 0; sqrt(a) 1/3]", "--branch", "1"],
         ["power", "[0 a; 0 0]", "n"],
         ["apply", "[a 0; 1 a]", "f(x)*abs(b) + erf(x)"],
@@ -67,6 +69,12 @@ def test_a_standalone_document(trimat, tmp_path, arguments):
     run = trimat(*arguments, "--standalone")
     assert re.search("[BP] =\n|The matrix is", run.out)
     assert "Overfull" not in compiled(run.out, tmp_path)
+
+
+@needs_tex
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.ode")), ids=lambda path: path.name)
+def test_solutions_compile_and_fit(trimat, tmp_path, path):
+    assert "Overfull" not in compiled(trimat("solve", path, "--standalone").out, tmp_path)
 
 
 @needs_tex

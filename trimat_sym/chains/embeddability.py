@@ -117,7 +117,7 @@ def _unless_other_branch(spectrum: Spectrum, fault: str, lines: str) -> tuple[bo
 
 
 def _is_decisive(eigenvalues: list[Expr]) -> bool:
-    """Has a block with these eigenvalues no logarithm that is a generator, or only the principal?"""
+    """For a block with these eigenvalues, can only the principal logarithm be a generator?"""
     if len(eigenvalues) <= 2:  # a 2×2 generator has real eigenvalues
         return True
     if not all(value.is_number for value in eigenvalues):

@@ -25,6 +25,10 @@ _EXAMPLES = {
         "trimat generator '[0.9 0.1; 0 1]' --digits 6",
         "trimat generator '[1 0; 1-exp(-k*t) exp(-k*t)]' --time t",
     ],
+    "solve": [
+        'trimat solve "x\' = -k*x + R; x(0) = 0"',
+        "trimat solve \"x'' = -4*x + sin(2*t); x(0) = 1; x'(0) = 0\"",
+    ],
     "verify": [
         "trimat verify --generic 4",
         "trimat verify '[0 0; a -a]' --only 3.2,3.3",
@@ -69,11 +73,12 @@ def _parser() -> argparse.ArgumentParser:
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
+        what = "equations" if name == "solve" else "matrix"
         sub.add_argument(
             "matrix",
-            metavar="MATRIX",
+            metavar=what.upper(),
             nargs=nargs,
-            help="a file, - for standard input, or the matrix",
+            help=f"a file, - for standard input, or the {what} as text",
         )
         return sub
 
@@ -92,8 +97,10 @@ def _parser() -> argparse.ArgumentParser:
     theta = command("theta", "the coefficients theta_n(k,m), which are the same for every f")
     generator = command("generator", "the real B with exp(tB) = P, and whether P is embeddable")
     generator.add_argument("--time", default="1", help="the time that P belongs to (default: 1)")
-    for sub in (exp, log, power, apply, theta, generator):
-        _output_options(sub, sub not in (theta, generator))
+    solve = command("solve", "the solution of linear differential equations")
+    solve.add_argument("--time", default="t", help="the name of the time (default: t)")
+    for sub in (exp, log, power, apply, theta, generator, solve):
+        _output_options(sub, sub in (exp, log, power, apply))
     theta.add_argument("--steps", action="store_true", help="show the recursion, row by row")
     verify = command("verify", "a check of the paper's statements, or of your own formula", "?")
     verify.add_argument("--generic", type=int, metavar="D", help="for every DxD triangular matrix")

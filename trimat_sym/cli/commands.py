@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from argparse import Namespace
 from collections.abc import Sequence
 from typing import Any
@@ -16,9 +17,12 @@ from ..engine.analysis import analyse
 from ..engine.formula import Formula
 from ..errors import DomainError, InputError
 from ..fields.zero import is_real
+from ..reading.equations import read_system
 from ..reading.objects import read_value
+from ..reading.tokens import NAME
 from ..reading.vocabulary import Vocabulary
 from ..rules import function_rule, log_rule
+from ..systems import forcing_terms, solution
 from ..theorems.checking import selected
 from ..theorems.report import report_fields
 from ..verification import judge, verify_generic, verify_source
@@ -31,9 +35,8 @@ from .output import DONE, REFUTED, UNDECIDED, Answer, tell
 def run(arguments: Namespace) -> Answer:
     vocabulary = Vocabulary()
     try:
-        return {"theta": _theta, "verify": _verify, "generator": _generator}.get(
-            arguments.command, _function
-        )(arguments, vocabulary)
+        commands = {"theta": _theta, "verify": _verify, "generator": _generator, "solve": _solve}
+        return commands.get(arguments.command, _function)(arguments, vocabulary)
     finally:
         for note in vocabulary.notes:
             tell(f"note: {note}")
@@ -131,3 +134,19 @@ def _verify(arguments: Namespace, vocabulary: Vocabulary) -> Answer:
     refuted = any(check.status == "refuted" for check in report.checks)
     content = as_json(report_fields(report)) if arguments.format == "json" else str(report)
     return Answer(content, DONE if report.ok else REFUTED if refuted else UNDECIDED)
+
+
+def _solve(arguments: Namespace, vocabulary: Vocabulary) -> Answer:
+    text = inputs.load_text(arguments.matrix, arguments, vocabulary)
+    if not re.fullmatch(NAME, arguments.time):
+        raise InputError(f"--time names the time here; for a value, use --at t={arguments.time}")
+    system = read_system(text, arguments.time, vocabulary)
+    for g, position in zip(system.forcing, system.lines, strict=True):
+        try:
+            forcing_terms(g, system.time)
+        except InputError as error:
+            raise text.error(position, str(error)) from None
+    formula = solution(system.matrix, system.initial, system.time, system.forcing)
+    if values := inputs.substitution(arguments.at, formula.symbols, vocabulary):
+        formula = formula.subs(values)
+    return Answer(write_formula(formula, arguments))

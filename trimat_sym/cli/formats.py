@@ -55,7 +55,8 @@ def _page(document: Document, arguments: Namespace) -> str:
 
 def write_formula(formula: Formula, arguments: Namespace, remarks: Remarks | None = None) -> str:
     remarks = remarks or Remarks()
-    chosen, entry = chosen_format(arguments), inputs.place(arguments.entry, formula.spectrum.source)
+    chosen, column = chosen_format(arguments), formula.start.rows if formula.start else 0
+    entry = inputs.place(arguments.entry, formula.spectrum.source, column)
     places = formula.places() if entry is None else [entry]
     numbers = None
     if arguments.digits is not None:

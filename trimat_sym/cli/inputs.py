@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import sys
 from argparse import Namespace
@@ -12,9 +13,10 @@ from sympy import Expr
 from .. import guards
 from ..engine.formula import Place
 from ..errors import InputError
-from ..reading.files import read_stream
+from ..reading.files import as_text, decode, read_bytes, read_stream
 from ..reading.matrices import read_data, read_source
 from ..reading.objects import read_value
+from ..reading.tokens import Text
 from ..reading.vocabulary import Vocabulary
 from ..source import Source
 
@@ -24,6 +26,14 @@ def load(argument: str, arguments: Namespace, vocabulary: Vocabulary) -> Source:
         origin = "standard input"
         return read_data(read_stream(sys.stdin.buffer, origin), origin, vocabulary)
     return read_source(argument, vocabulary)
+
+
+def load_text(argument: str, arguments: Namespace, vocabulary: Vocabulary) -> Text:
+    if argument == "-":
+        return decode(read_stream(sys.stdin.buffer, "standard input"), "standard input", vocabulary)
+    if "=" in argument and not os.path.isfile(argument):
+        return as_text(argument)
+    return decode(read_bytes(argument), argument, vocabulary)
 
 
 def items(options: list[str]) -> list[str]:
@@ -53,10 +63,15 @@ def substitution(
     return values
 
 
-def place(option: str | None, source: Source) -> Place | None:
+def place(option: str | None, source: Source, column: int = 0) -> Place | None:
+    """The entry that --entry names: of the matrix, or of a column with so many rows."""
     if option is None:
         return None
     names = [part.strip() for part in option.split(",")]
+    if column:
+        if names[1:] not in ([], ["1"]) or state(names[0], source) >= column:
+            raise InputError(f"--entry takes the name or the number of one state, not {option!r}")
+        return state(names[0], source), 0
     if len(names) != 2:
         raise InputError(f"--entry takes a row and a column, such as 2,1, not {option!r}")
     return state(names[0], source), state(names[1], source)

@@ -6,20 +6,23 @@ from collections.abc import Sequence
 
 from sympy import Expr
 
-from ..errors import InputError
-from ..fields.exact import field_for
+from ..fields.exact import Symbolic, field_for
+from ..fields.generators import Generators
+from ..fields.polynomials import Z
 from ..recursions.ordering import triangular_blocks
 from ..source import Source
+from .blocks import BlockSpectrum
 from .eigenvalues import convert_rows
 from .spectrum import Spectrum, TriangularSpectrum
 
 
-def analyse(source: Source, also: Sequence[Expr] = (), thorough: bool = False) -> Spectrum:
+def analyse(source: Source, also: Sequence[Expr] = ()) -> Spectrum:
     """The spectrum of the matrix, over a field that `also` holds these expressions."""
-    field = field_for([*source.entries.values(), *also], thorough)
+    expressions = [*source.entries.values(), *also]
+    field = field_for(expressions)
     rows = convert_rows(field, source)
     blocks = triangular_blocks(rows)
-    if len(blocks) < source.size:
-        cycle = ", ".join(map(source.state, next(block for block in blocks if len(block) > 1)))
-        raise InputError(f"no order makes the matrix triangular: states {cycle} form a cycle")
-    return TriangularSpectrum(source, field, rows, blocks)
+    if len(blocks) == source.size:
+        return TriangularSpectrum(source, field, rows, blocks)
+    extended = Symbolic(Generators([*expressions, Z]))
+    return BlockSpectrum(source, extended, convert_rows(extended, source), blocks)

@@ -10,7 +10,7 @@ import sympy
 from flint import fmpq
 from sympy import Add, Expr, Mul, S
 
-from .. import limits
+from .. import guards, limits
 from ..fields.atoms import Factored, Polynomial
 from ..fields.canonical import Builder, class_key, node, number
 from ..fields.exact import Direction, Element, Symbolic
@@ -19,6 +19,8 @@ from ..progress import track
 from ..recursions.theta import Coefficient
 from .scalar import Value
 from .spectrum import Spectrum
+
+Scaled = tuple[int, Any, Element]  # a coefficient, after its eigenvalue and what it multiplies
 
 
 class Term(NamedTuple):
@@ -33,12 +35,18 @@ class Arranged(NamedTuple):
     terms: list[Term]
 
 
-def factor_out(spectrum: Spectrum, terms: list[Coefficient]) -> tuple[Element, list[Coefficient]]:
+def factor_out(spectrum: Spectrum, terms: list[Scaled]) -> tuple[Element, list[Scaled]]:
     """The factors that all terms share, and the terms without them."""
     field = spectrum.field
-    if len(terms) < 2 or not isinstance(field, Symbolic):
+    if (
+        not terms
+        or (len(terms) < 2 and terms[0][0] not in spectrum.root_sets)
+        or not isinstance(field, Symbolic)
+    ):
         return field.one, terms
     common = common_powers([value for _, _, value in terms])
+    if spectrum.root_sets:
+        common = {atom: e for atom, e in common.items() if not spectrum.is_bound(atom)}
     if not common:
         return field.one, terms
     kind, _, first = terms[0]
@@ -86,6 +94,13 @@ def times(coefficient: Expr, value: Value) -> Expr:
     return Mul(*factors, value.held, evaluate=False)
 
 
+def with_held(coefficient: Expr, value: Expr) -> Expr:
+    """The product with a value that `times` made, where a held power must stay as it is."""
+    held = [x for x in Mul.make_args(value) if guards.is_huge(x)]
+    rest = Mul(*(x for x in Mul.make_args(value) if x not in held))
+    return times(coefficient, Value(rest, *held[:1]))
+
+
 class Budget:
     """Counts the symbols of a result as its entries come, so that a huge one is refused early."""
 
@@ -100,10 +115,12 @@ class Budget:
             raise limits.RESULT.error("the expanded formula", limits.SMALLER_FORM)
 
 
-def check_size(spectrum: Spectrum, places: Sequence[tuple[int, int]]) -> None:
+def check_size(
+    coefficients: Callable[[int, int], list[Coefficient]], places: Sequence[tuple[int, int]]
+) -> None:
     budget = Budget()
     for place in track(places, "coefficients"):
-        budget.spend(spectrum.coefficients(*place))
+        budget.spend(coefficients(*place))
 
 
 class _Numbering(dict[Any, int]):

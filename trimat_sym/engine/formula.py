@@ -1,52 +1,77 @@
-"""f(B): a spectrum and a scalar function, from which entries are computed on demand."""
+"""f(B), or f(B) times a vector: a spectrum and a scalar function, with entries on demand."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 from flint import acb, fmpq
-from sympy import Basic, Expr, ImmutableMatrix, S
+from sympy import Add, Basic, Expr, ImmutableMatrix, S
 
+from .. import guards
+from ..errors import DomainError
+from ..fields.atoms import Polynomial
 from ..fields.balls import LOCK, Evaluator
 from ..fields.exact import Element, Symbolic, tidy
 from ..progress import track
 from ..recursions.theta import Coefficient
+from ..source import Source
 from .analysis import analyse
-from .assembly import Arranged, Assembler, Term, factor_out, scaled, times
+from .assembly import Arranged, Assembler, Term, factor_out, scaled, times, with_held
 from .conditions import distinct, gap_conditions
+from .root_terms import Piece, RootTerms
 from .scalar import Scalar, Value, is_undefined
 from .spectrum import Spectrum
 
 Place = tuple[int, int]
 
 
+@dataclass(frozen=True)
+class Start:
+    """A vector that f(B) is applied to, of which only the first `rows` results are wanted."""
+
+    values: dict[int, Expr]
+    rows: int
+
+
 class Formula:
-    def __init__(self, spectrum: Spectrum, f: Scalar) -> None:
-        self.spectrum, self.f = spectrum, f
-        self.shape = spectrum.size, spectrum.size
+    def __init__(self, spectrum: Spectrum, f: Scalar, start: Start | None = None) -> None:
+        self.spectrum, self.f, self.start = spectrum, f, start
+        self.shape = (start.rows, 1) if start else (spectrum.size, spectrum.size)
+        self.simplified: dict[Place, Expr] = {}  # entries that a caller knows a better form of
+        self.root_terms = {kind: RootTerms(roots, f) for kind, roots in spectrum.root_sets.items()}
         self._values: dict[tuple[int, int], Value] = {}
         self._entries: dict[Place, Expr] = {}
-        self.simplified: dict[Place, Expr] = {}  # entries that a caller knows a better form of
         self._shapes: set[object] = set()
         self._plain = True  # no value so far is zero, or a rational multiple of another
+        # If f(B) does not exist, say so at once, even if only a harmless entry will be asked for.
         for kind in range(len(spectrum.eigenvalues)):
-            self.value(kind, 0)  # if f is undefined on the spectrum, say so at once
-        if not spectrum.simple and not f.entire:
-            self._check_derivatives()
+            self._require(kind, 0)
+        if not (spectrum.simple or f.entire):
+            for place in spectrum.defective_places():
+                for kind, order, _ in spectrum.coefficients(*place):
+                    self._require(kind, order)
 
-    def _check_derivatives(self) -> None:
-        """f(B) must exist as a whole, even if only a harmless entry is asked for."""
-        spectrum = self.spectrum
-        repeated = set(filter(spectrum.is_repeated, range(spectrum.size)))
-        for n, m in spectrum.places():
-            if not spectrum.triangular or (n in repeated and spectrum.kind[n] == spectrum.kind[m]):
-                for kind, order, _ in spectrum.coefficients(n, m):
-                    self.value(kind, order)
+    def _require(self, kind: int, order: int) -> None:
+        if kind in self.root_terms:
+            self.root_terms[kind].require(order)
+        else:
+            self.value(kind, order)
 
     @cached_property
     def symbols(self) -> frozenset[Expr]:
-        return self.spectrum.source.symbols | self.f.symbols
+        initial = (x.free_symbols for x in self.start.values.values()) if self.start else ()
+        return self.spectrum.source.symbols.union(self.f.symbols, *initial)
+
+    @cached_property
+    def collapses(self) -> bool:
+        return self.f.collapses
+
+    @property
+    def holds_back(self) -> bool:
+        """Is some value of f too large to be computed exactly?"""
+        return any(value.held is not S.One for value in self._values.values())
 
     def value(self, kind: int, order: int) -> Value:
         if (kind, order) not in self._values:
@@ -59,44 +84,49 @@ class Formula:
 
     def places(self) -> list[Place]:
         """The entries that can be nonzero."""
-        return list(self.spectrum.places())
+        return (
+            [(n, 0) for n in range(self.shape[0])] if self.start else list(self.spectrum.places())
+        )
 
     def coefficients(self, n: int, m: int) -> list[Coefficient]:
-        return self.spectrum.coefficients(n, m)
+        spectrum, field = self.spectrum, self.spectrum.field
+        if self.start is None:
+            return spectrum.coefficients(n, m)
+        like: dict[tuple[int, int], list[Element]] = {}
+        for column, initial in self.start.values.items():
+            for kind, order, x in spectrum.coefficients(n, column):
+                like.setdefault((kind, order), []).append(x * field.convert(initial))
+        return [(*key, x) for key in sorted(like) for x in spectrum.summands(key[0], like[key])]
 
     def _visible(self, n: int, m: int) -> list[Coefficient]:
         """The coefficients, without those whose value of f is 0, and with like values joined."""
         terms = self.coefficients(n, m)
         if not self.spectrum.simple:
             for kind, order, _ in terms:
-                self.value(kind, order)
+                self._require(kind, order)
         if self._plain:
             return terms
         field = self.spectrum.field
         like: dict[object, tuple[int, int, Expr, list[Element]]] = {}
-        for kind, order, x in terms:
-            constant, shape = self._values[kind, order].split()
+        for i, (kind, order, x) in enumerate(terms):
+            rooted = kind in self.root_terms
+            constant, shape = (S.One, i) if rooted else self._values[kind, order].split()
             if constant is not S.Zero:
                 *_, first, summands = like.setdefault(shape, (kind, order, constant, []))
                 summands.append(x * field.convert(constant / first))
         return [(i, j, total) for i, j, _, xs in like.values() if (total := field.sum(xs))]
 
-    @cached_property
-    def _flat(self) -> bool:
-        """For an undefined f, the coefficient of each f(b_kk) is the point, so none is split."""
-        return is_undefined(self.f)
-
-    @cached_property
-    def collapses(self) -> bool:
-        return self.f.collapses
-
     def entries(self, places: Sequence[Place]) -> list[Expr]:
         with LOCK:
             missing = [place for place in places if place not in self._entries]
-            if len(missing) > self.shape[0]:
-                self.spectrum.complete()
-            assembler = Assembler(self.spectrum, self.value, self._flat)
-            built = assembler.entries(self._visible(*place) for place in track(missing, "entries"))
+            if self.root_terms:
+                built = [_multiplied(self._arrange(*place)) for place in track(missing, "entries")]
+            else:
+                if len(missing) > self.shape[0]:
+                    self.spectrum.complete()
+                # For an undefined f, the coefficient of each f(b_kk) is the point: none is split.
+                assembler = Assembler(self.spectrum, self.value, flat=is_undefined(self.f))
+                built = assembler.entries(self._visible(*p) for p in track(missing, "entries"))
             self._entries.update(
                 zip(missing, map(tidy, built) if self.collapses else built, strict=True)
             )
@@ -110,32 +140,45 @@ class Formula:
             flat[n * columns + m] = entry
         return ImmutableMatrix(rows, columns, flat, copy=False)
 
-    def arranged(self, n: int, m: int) -> Arranged:
-        """The entry for a reader: its terms in order, and their common factors in front."""
-        spectrum = self.spectrum
+    def arranged(self, n: int, m: int, names: Mapping[int, list[Expr]]) -> Arranged:
+        """The entry for a reader: its terms in order, and their common factors in front.
+
+        `names` has symbols to stand for the two roots of some quadratic factors.
+        """
         if self.collapses or (n, m) in self.simplified:
             entry = self.entries([(n, m)])[0]
             return Arranged(S.One, [Term(entry, S.One)] if entry != 0 else [])
-        front, terms = factor_out(spectrum, self._visible(n, m))
-        if not terms:
-            return Arranged(S.One, [])
-        convert, eigenvalues = spectrum.field.to_sympy, spectrum.eigenvalues
-        return Arranged(
-            scaled(spectrum, front, terms[0][0]),
-            [
-                Term(convert(x, eigenvalues[i].direction), times(S.One, self.value(i, j)))
-                for i, j, x in terms
-            ],
-        )
+        return self._arrange(n, m, names)
 
-    @property
-    def holds_back(self) -> bool:
-        """Is some value of f too large to be computed exactly?"""
-        return any(value.held is not S.One for value in self._values.values())
+    def _pieces(self, n: int, m: int) -> list[tuple[int, int | Piece, Element]]:
+        """The visible coefficients; at a set of roots, a piece stands in place of the order."""
+        pieces: list[tuple[int, int | Piece, Element]] = []
+        for kind, order, x in self._visible(n, m):
+            if kind in self.root_terms:
+                pieces += [(kind, p, p.coefficient) for p in self.root_terms[kind].pieces(order, x)]
+            else:
+                pieces.append((kind, order, x))
+        return pieces
+
+    def _arrange(self, n: int, m: int, names: Mapping[int, list[Expr]] | None = None) -> Arranged:
+        spectrum = self.spectrum
+        front, pieces = factor_out(spectrum, self._pieces(n, m))
+        groups: dict[int, list[Term]] = {}
+        for kind, how, x in pieces:
+            if isinstance(how, Piece):
+                terms = how.terms(x, (names or {}).get(kind))
+            else:
+                coefficient = spectrum.field.to_sympy(x, spectrum.eigenvalues[kind].direction)
+                terms = [Term(coefficient, times(S.One, self.value(kind, how)))]
+            groups.setdefault(kind, []).extend(terms)
+        for kind in groups.keys() & self.root_terms.keys():
+            groups[kind] = self.root_terms[kind].joined(groups[kind])
+        terms = [term for group in groups.values() for term in group if 0 not in term]
+        return Arranged(scaled(spectrum, front, pieces[0][0]) if terms else S.One, terms)
 
     def ball(self, n: int, m: int, evaluate: Evaluator) -> acb:
-        if (n, m) in self.simplified:
-            return evaluate(self.simplified[n, m])
+        if self.root_terms or (n, m) in self.simplified:
+            return evaluate(self.entries([(n, m)])[0])
         total, convert = acb(0), self.spectrum.field.to_sympy
         for kind, order, x in self._visible(n, m):
             value = self.value(kind, order)
@@ -144,34 +187,64 @@ class Formula:
         return total
 
     def terms(self, n: int, m: int) -> list[tuple[Expr, Expr, int]]:
-        convert, eigenvalues = self.spectrum.field.to_sympy, self.spectrum.eigenvalues
-        return [
-            (convert(x, eigenvalues[i].direction), eigenvalues[i].expr, j)
-            for i, j, x in self.coefficients(n, m)
-        ]
+        spectrum, terms = self.spectrum, []
+        for kind, order, x in self.coefficients(n, m):
+            if roots := spectrum.root_sets.get(kind):
+                terms += [(roots.at_root(x, i), root, order) for i, root in enumerate(roots.roots)]
+            else:
+                eigenvalue = spectrum.eigenvalues[kind]
+                terms.append(
+                    (spectrum.field.to_sympy(x, eigenvalue.direction), eigenvalue.expr, order)
+                )
+        return terms
 
     def conditions(self, places: Sequence[Place] | None = None) -> tuple[Basic, ...]:
         """Where these entries hold, or all of them: the gaps first, then what f itself needs."""
-        spectrum = self.spectrum
         with LOCK:
-            if self.collapses or not isinstance(spectrum.field, Symbolic):
-                poles = set()  # in a rational function of B, the gaps cancel
-            elif places is None and self._plain and not self.simplified:
-                poles = spectrum.poles()
-            else:
-                terms = (
-                    self._visible(*p) for p in places or self.places() if p not in self.simplified
-                )
-                poles = set().union(*(x.poles for entry in terms for *_, x in entry))
-            return distinct([*gap_conditions(spectrum, poles), *self.function_conditions()])
+            gaps = gap_conditions(self.spectrum, self._poles(places))
+            return distinct([*gaps, *self.function_conditions()])
+
+    def _poles(self, places: Sequence[Place] | None) -> set[Polynomial]:
+        spectrum = self.spectrum
+        if self.collapses or not isinstance(spectrum.field, Symbolic):
+            return set()  # in a rational function of B, the gaps cancel
+        if (
+            places is None
+            and spectrum.simple
+            and self._plain
+            and not (self.simplified or self.start)
+        ):
+            return spectrum.poles()
+        pieces = (
+            x for p in places or self.places() if p not in self.simplified for x in self._pieces(*p)
+        )
+        return set().union(
+            *(how.poles if isinstance(how, Piece) else x.poles for _, how, x in pieces)
+        )
 
     def function_conditions(self) -> list[Basic]:
-        return [c for _, value in sorted(self._values.items()) for c in value.conditions]
+        at_roots = (
+            found for terms in self.root_terms.values() for found in terms.conditions.values()
+        )
+        groups = [*(value.conditions for _, value in sorted(self._values.items())), *at_roots]
+        return [condition for group in groups for condition in group]
 
     def subs(self, values: Mapping[Expr, Expr]) -> Formula:
         """The formula for the substituted matrix, which is right even where a gap closes."""
-        source = self.spectrum.source
-        touched = not source.symbols.isdisjoint(values)
-        return Formula(
-            analyse(source.subs(values)) if touched else self.spectrum, self.f.subs(values)
-        )
+        spectrum, start, f = self.spectrum, self.start, self.f.subs(values)
+        if start:
+            initial = {m: guards.substitute(x, values) for m, x in start.values.items()}
+            if not all(map(guards.is_finite, initial.values())):
+                raise DomainError("an initial value is undefined at these values")
+            return applied(spectrum.source.subs(values), f, Start(initial, start.rows))
+        if not spectrum.source.symbols.isdisjoint(values):
+            spectrum = analyse(spectrum.source.subs(values))
+        return Formula(spectrum, f)
+
+
+def applied(source: Source, f: Scalar, start: Start) -> Formula:
+    return Formula(analyse(source, also=list(start.values.values())), f, start)
+
+
+def _multiplied(entry: Arranged) -> Expr:
+    return entry.front * Add(*(with_held(term.coefficient, term.value) for term in entry.terms))

@@ -19,7 +19,6 @@ from .conditions import nonzero
 
 X = Dummy("x", dummy_index=0)  # the variable of every f; the fixed index survives pickling
 
-_READABLE_DIGITS = 60
 _COLLAPSING_DEGREE = 16
 _NOT_ANALYTIC = (
     *(sympy.Abs, sympy.sign, sympy.re, sympy.im, sympy.arg, sympy.conjugate, sympy.Heaviside),
@@ -115,7 +114,7 @@ class Exponential(Scalar):
         argument, factor = self.time * at, self.time**order
         if not argument.is_Rational and _is_rational_function(argument):
             value = canonical.exponential(argument)
-        elif guards.exp_digits(argument) > _READABLE_DIGITS:
+        elif guards.exp_digits(argument) > guards.READABLE_DIGITS:
             return Value(factor, held=exp(argument, evaluate=False))
         else:
             value = exp(argument)

@@ -9,12 +9,13 @@ from functools import cached_property
 
 from sympy import Expr
 
-from ..fields.atoms import Polynomial
+from ..fields.atoms import Atom, Polynomial
 from ..fields.exact import Direction, Element, Field, Symbolic
 from ..recursions.ordering import Rows, members, reach, transpose
 from ..recursions.theta import Coefficient, Theta
 from ..source import Source
 from .eigenvalues import classify, spelling
+from .root_sets import RootSet
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,6 @@ class Eigenvalue:
 
     expr: Expr
     direction: Direction
-    polynomial: tuple[Element, ...] = ()  # monic, from the constant term up; empty if linear
 
 
 class Spectrum(ABC):
@@ -38,6 +38,7 @@ class Spectrum(ABC):
         self.order = [n for block in blocks for n in block]
         self.position = sorted(range(self.size), key=self.order.__getitem__)
         self.triangular = len(blocks) == self.size
+        self.root_sets: dict[int, RootSet] = {}  # for the eigenvalues that stand for several roots
         self.doubts: list[Expr] = []  # gaps that are assumed to be nonzero
         self._ancestors = reach(rows, blocks)
 
@@ -87,6 +88,18 @@ class Spectrum(ABC):
 
     def is_repeated(self, k: int) -> bool:
         return self.kind.count(self.kind[k]) > 1
+
+    def defective_places(self) -> list[tuple[int, int]]:
+        """Entries among which every derivative that f(B) needs occurs."""
+        return [(n, m) for n, m in self.places() if n != m and self.kind[n] == self.kind[m]]
+
+    def summands(self, kind: int, terms: list[Element]) -> list[Element]:
+        """The sum of some coefficients of one eigenvalue, in as few symbols as it takes."""
+        return [total] if (total := self.field.sum(terms)) else []
+
+    def is_bound(self, atom: Atom) -> bool:
+        """Does it depend on which root of a factor is meant?"""
+        return False
 
     def projection(self, n: int, k: int, m: int) -> Expr:
         """Entry (n, m) of the projector of the eigenvalue of state k."""

@@ -6,7 +6,7 @@ import threading
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import reduce
+from functools import cmp_to_key, reduce
 from math import prod
 from typing import Any
 
@@ -57,6 +57,7 @@ class Evaluator:
         self._point = dict(point or {})
         self._sampling = sampling  # may an undefined function be replaced by a sample function?
         self._known: dict[Expr, acb] = {}
+        self._roots: dict[tuple[Expr, ...], list[acb]] = {}
 
     def __call__(self, expr: Expr) -> acb:
         if expr.is_Rational:
@@ -67,18 +68,24 @@ class Evaluator:
 
     def at(self, variable: Expr, value: acb) -> Evaluator:
         inner = Evaluator(self._point, self._sampling)
+        inner._roots = self._roots
         inner._known[variable] = value
         return inner
 
     def roots(self, coefficients: Sequence[Expr]) -> list[acb]:
         """The roots of sum(c[i] * z**i), by real part and then by imaginary part."""
+        if tuple(coefficients) not in self._roots:
+            self._roots[tuple(coefficients)] = self._find_roots(coefficients)
+        return self._roots[tuple(coefficients)]
+
+    def _find_roots(self, coefficients: Sequence[Expr]) -> list[acb]:
         exact = [c.xreplace(self._point) for c in coefficients]
         if all(c.is_Rational for c in exact):
             found = fmpq_poly([fmpq(c.p, c.q) for c in exact]).complex_roots()
             roots = [root for root, multiplicity in found for _ in range(multiplicity)]
         else:
             roots = _isolate([self(c) for c in coefficients])
-        return sorted(roots, key=lambda z: (float(z.real), float(z.imag)))
+        return sorted(roots, key=cmp_to_key(_compare))
 
     def _evaluate(self, expr: Expr) -> acb:
         if expr.is_Add:
@@ -152,6 +159,12 @@ def derivative_order(expr: Any) -> tuple[Any, int] | None:
         if len(call.args) == 1 and set(inner.variables) == set(call.args):
             return (call if inner is expr else call.func(*expr.point)), int(inner.derivative_count)
     return None
+
+
+def _compare(a: acb, b: acb) -> int:
+    """By real parts, or by imaginary parts where those may be equal, as in a conjugate pair."""
+    x, y = (a.imag, b.imag) if a.real.overlaps(b.real) else (a.real, b.real)
+    return -1 if x.mid() < y.mid() else 1
 
 
 def _isolate(coefficients: list[acb]) -> list[acb]:

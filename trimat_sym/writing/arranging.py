@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 from flint import fmpz
@@ -14,11 +14,20 @@ from sympy import Basic, Expr, Mul, S
 from ..engine.assembly import Arranged
 from ..fields.balls import derivative_order
 from ..fields.callables import Numerical
-from .nodes import ONE, Call, Leaf, Node, Number, Power, Product, Signed, Sum, total
+from ..fields.polynomials import Z
+from ..fields.roots import RootSum
+from .nodes import ONE, Call, Leaf, Node, Number, OverRoots, Power, Product, Signed, Sum, total
 
 Key = tuple[Any, ...]
 
-_CONSTANT, _SYMBOL, _SUM, _TIME, _FUNCTION, _EXPONENTIAL = range(6)
+_BOUND = sympy.Symbol("_z")
+_CONSTANT, _SYMBOL, _SUM, _TIME, _FUNCTION, _EXPONENTIAL, _WAVE = range(7)
+
+
+class NamedRoots(NamedTuple):
+    variable: Expr
+    names: list[Expr]
+    short: dict[Expr, Expr]  # abbreviations in a sum over the roots, such as q'(s)
 
 
 class Arranger:
@@ -26,6 +35,7 @@ class Arranger:
 
     def __init__(self, times: Iterable[Expr] = ()) -> None:
         self._times = set(times)  # symbols that stand last in a product
+        self.root_names: dict[Expr, NamedRoots] = {}  # by their polynomial
         self._keys: dict[Basic, Key] = {}
         self._nodes: dict[Basic, Signed] = {}
 
@@ -90,7 +100,9 @@ class Arranger:
         rest = [x for x in factors if x is not S.One]
         if len(rest) == 1 and rest[0].is_Add:
             return list(self.node(rest[0]).terms)  # type: ignore[union-attr]
-        return [self.product(rest, leading=leading, apart=True)]
+        return [
+            self.product([x for y in rest for x in Mul.make_args(y)], leading=leading, apart=True)
+        ]
 
     def product(
         self,
@@ -167,6 +179,8 @@ class Arranger:
     def _call(self, expr: Any) -> Node:
         if expr is S.Exp1:
             return Call("exp", (ONE,))
+        if isinstance(expr, RootSum):
+            return self._over_roots(expr)
         if isinstance(expr, Numerical):
             return Call(expr.func.__name__, (self.node(expr.args[0]),), int(expr.args[1]))
         call, order = derivative_order(expr) or (expr, 0)
@@ -175,6 +189,26 @@ class Arranger:
         ):
             return Call(call.func.__name__, tuple(map(self.node, call.args)), order)
         return Leaf(expr)
+
+    def _over_roots(self, expr: RootSum) -> Node:
+        variable, names, short = self.root_names.get(expr.expr, NamedRoots(_BOUND, [], {}))
+        q, body = (x.xreplace(short | {Z: variable}) for x in (expr.expr, expr.fun.expr))
+        if names:
+            return OverRoots(Leaf(variable), tuple(map(Leaf, names)), self.node(body))
+        return Call(
+            "RootSum",
+            (self.node(q), Call("Lambda", (Leaf(variable), self.node(body))), Leaf(variable)),
+        )
+
+    def polynomial(self, coefficients: Sequence[Expr], variable: Expr) -> Node:
+        """From the highest power down."""
+        powers = [self.node(variable**j) for j in range(len(coefficients))]
+        terms = [
+            self.product(Mul.make_args(c), [powers[j]])
+            for j, c in enumerate(coefficients)
+            if j and c != 0
+        ]
+        return total([*terms[::-1], *self._spread([coefficients[0]], False)])
 
     def _key(self, expr: Any) -> Key:
         """The place of a factor: constants, symbols, sums, the time, functions."""
@@ -194,6 +228,8 @@ class Arranger:
             name = "~" if expr is S.ImaginaryUnit else "" if expr.is_Number else str(expr)
             return _CONSTANT, (name,), ((0, (), expr),) if expr.is_Number else (), -1
         rank = _EXPONENTIAL if isinstance(expr, sympy.exp) else _FUNCTION
+        if isinstance(expr, sympy.sin | sympy.cos | RootSum) and expr.has(*self._times):
+            rank = _WAVE
         inner = tuple(self._term_key(arg) for arg in expr.args if isinstance(arg, Expr))
         return rank, (type(expr).__name__,), inner, -1
 

@@ -159,7 +159,7 @@ class _Breaker:
         box = self._style.factor(node)
         if box.width <= self._room(depth + 1, margin):
             return [Piece(_NO_JOINT, box, depth)]
-        if isinstance(node, Sum | OverRoots):
+        if isinstance(node, Sum):
             return self._enclosed([node], self._style.brackets(depth), depth, margin)
         return self.pieces(node, depth, margin + self._style.indent.width)
 

@@ -37,7 +37,7 @@ def theta_table(
     places = list(spectrum.places()) if entry is None else [entry]
     if entry and steps:
         places = [(l, entry[1]) for l in spectrum.between(*entry)]
-    check_size(spectrum, places)
+    check_size(spectrum.coefficients, places)
     table = {
         (n, k, m): spectrum.field.to_sympy(x, spectrum.eigenvalues[k].direction)
         for n, m in places

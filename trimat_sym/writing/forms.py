@@ -48,7 +48,7 @@ def difference_form(formula: Formula, notation: Notation, places: Sequence[Place
     """δ_nm f(b_nn) + Σ_{k≠n} θ_n(k,m) (f(b_kk) − f(b_nn)), as in Theorem 3.1 and Cor. 3.4."""
     spectrum, arranger = formula.spectrum, notation.arranger
     _require_simple(spectrum, "difference")
-    check_size(spectrum, places)
+    check_size(spectrum.coefficients, places)
     values, cells, poles = _values(formula, notation), {}, set()
     for n, m in track(places, "arranging"):
         front, terms = factor_out(spectrum, [x for x in spectrum.coefficients(n, m) if x[0] != n])

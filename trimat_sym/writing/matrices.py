@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from ..engine.formula import Place
 from .document import Block, Equations, Grid, prose
-from .nodes import ZERO, Indexed, Node
+from .nodes import ZERO, Indexed, Node, State
 from .notation import Notation
 
 _LARGEST_GRID = 12
@@ -32,6 +32,11 @@ def matrix_blocks(
 
 def entry_blocks(notation: Notation, cells: Mapping[Place, Node], whole: bool) -> list[Block]:
     """All of the result, or the entries that were asked for."""
+    if notation.solution:
+        time = notation.node(notation.f.time)  # type: ignore[union-attr]
+        return [
+            Equations([(State(notation.source.state(n), time), x) for (n, _), x in cells.items()])
+        ]
     if whole:
         return matrix_blocks(notation, notation.result, notation.title(), cells)
     rows: list[tuple[Node, ...]] = [(notation.at(notation.result, *p), x) for p, x in cells.items()]

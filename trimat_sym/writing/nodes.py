@@ -71,6 +71,14 @@ class Call:
 
 
 @dataclass(frozen=True, eq=False)
+class State:
+    """The unknown of a differential equation, at a time."""
+
+    name: str
+    time: Node
+
+
+@dataclass(frozen=True, eq=False)
 class OverRoots:
     """The sum of `body` over the values that `variable` stands for."""
 
@@ -79,7 +87,7 @@ class OverRoots:
     body: Node
 
 
-Node = Number | Leaf | Indexed | Sum | Product | Power | Call | OverRoots
+Node = Number | Leaf | Indexed | Sum | Product | Power | Call | State | OverRoots
 
 ZERO, ONE = Number("0"), Number("1")
 

@@ -13,7 +13,7 @@ from ..engine.scalar import Exponential, Logarithm, Power, Scalar, X
 from ..source import Source
 from .arranging import Arranger
 from .document import Block, Document, Relation, Relations
-from .nodes import Indexed, Node
+from .nodes import ZERO, Indexed, Node
 from .nodes import Power as Raised
 
 _LISTED_PAIRS = 6  # with more, say that the values are distinct
@@ -21,12 +21,17 @@ _LISTED_PAIRS = 6  # with more, say that the values are distinct
 
 class Notation:
     def __init__(
-        self, source: Source, f: Scalar | None = None, others: Iterable[Expr] = ()
+        self,
+        source: Source,
+        f: Scalar | None = None,
+        others: Iterable[Expr] = (),
+        solution: bool = False,
     ) -> None:
-        self.source, self.f = source, f
+        self.source, self.f, self.solution = source, f, solution
         self.symbols = source.symbols | (f.symbols if f else set()) | set(others)
         self._taken = {re.split(r"[_\d]", symbol.name)[0] for symbol in self.symbols}
         self._taken |= {symbol.name for symbol in self.symbols}
+        self._taken |= set(source.labels or ()) if solution else set()
         times = f.time.free_symbols if isinstance(f, Exponential) else set()
         self.arranger = Arranger(times | {s for s in self.symbols if s.name == "t"})
         self.node = self.arranger.node
@@ -44,7 +49,8 @@ class Notation:
         return name
 
     def document(self, blocks: list[Block]) -> Document:
-        return Document(blocks, frozenset(s.name for s in self.symbols), self.source.size)
+        names = [*(s.name for s in self.symbols), *(self.source.labels or ()) * self.solution]
+        return Document(blocks, frozenset(names), self.source.size)
 
     def at(self, head: str, *states: int) -> Indexed:
         return Indexed(head, tuple(map(self.source.state, states)))
@@ -76,4 +82,6 @@ class Notation:
     def _relation(self, condition: Basic) -> Relation:
         if isinstance(condition, sympy.Contains):
             return Relation(self.node(condition.args[0]), "in N")
+        if isinstance(condition, sympy.Ne) and condition.rhs.is_Add and condition.lhs.is_Add:
+            return Relation(self.node(condition.lhs - condition.rhs), "!=", ZERO)
         return Relation(self.node(condition.lhs), condition.rel_op, self.node(condition.rhs))

@@ -11,7 +11,7 @@ import sympy
 
 from ..reading.tokens import NAME
 from ..reading.vocabulary import CONSTANTS, NOT_FINITE
-from .nodes import Call, Indexed, Leaf, Node, Number, OverRoots, Power, Product, Sum
+from .nodes import Call, Indexed, Leaf, Node, Number, OverRoots, Power, Product, State, Sum
 from .style import Box, Joint, Style
 
 
@@ -57,6 +57,8 @@ class Plain(Style):
             return self._tight(node.base) + self.raised(node.exponent).code
         if isinstance(node, Call):
             return self._call(node)
+        if isinstance(node, State):
+            return f"{node.name}({self.flat(node.time).code})"
         if isinstance(node, OverRoots):
             opening, closing = self.over_roots(node.variable, node.values, 0)
             return opening.code + self.flat(node.body).code + closing.code
@@ -140,5 +142,5 @@ class SympySyntax(Plain):
     def _call(self, node: Call) -> str:
         if not node.order:
             return super()._call(node)
-        derivative = f"Derivative({node.name}(_x), (_x, {node.order}))"
+        derivative = f"Derivative({node.name}(_x), _x, {node.order})"
         return f"Subs({derivative}, _x, {self.flat(node.args[0]).code})"

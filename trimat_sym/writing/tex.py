@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 import sympy
 from sympy import Basic, S
 
-from .nodes import ONE, Call, Indexed, Leaf, Node, Number, OverRoots, Power, Product, Sum
+from .nodes import ONE, Call, Indexed, Leaf, Node, Number, OverRoots, Power, Product, State, Sum
 from .style import Box, Joint, Style, join
 from .tex_names import SCRIPT, index_box, letters_width, subscripted, symbol_table, verbatim
 
@@ -64,6 +64,16 @@ class Tex(Style):
             return join([base, self.raised(node.exponent)])
         if isinstance(node, Call):
             return self._call(node, inline)
+        if isinstance(node, State):
+            name = node.name.rstrip("'")
+            primes = node.name[len(name) :]
+            return join(
+                [
+                    self._name(name),
+                    Box(primes, 2.8 * len(primes)),
+                    _fenced(self.render(node.time, True)),
+                ]
+            )
         if isinstance(node, OverRoots):
             body = self.factor(node.body, inline)
             return join([self._sum_sign(node.variable, node.values), body])

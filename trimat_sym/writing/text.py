@@ -47,7 +47,7 @@ class _Page:
         return self.style.flat(node).code
 
     def _glued(self, code: str) -> str:
-        return code.replace(" ", _GLUE) if len(code) < 70 else code.replace("*", "* ")
+        return code.replace(" ", _GLUE) if len(code) < 70 else code
 
     def _chain(self, row: tuple[Node, ...]) -> list[str]:
         style = self.style

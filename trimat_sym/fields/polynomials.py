@@ -1,0 +1,164 @@
+"""Polynomials in one generator of a field, as coefficients from the constant term up."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import reduce
+from itertools import zip_longest
+from math import prod
+from operator import mul
+
+from sympy import Dummy
+
+from .atoms import Atom, Factored
+from .exact import Symbolic
+
+Z = Dummy("z", dummy_index=1)  # stands for a root; the fixed index survives pickling
+
+Coefficients = Sequence[Factored]
+
+
+class Polynomials:
+    """K[z], for a field whose generators include Z. No leading coefficient is a hidden zero."""
+
+    def __init__(self, field: Symbolic) -> None:
+        self.field = field
+        self.z = field.convert(Z)
+        self._index = field.generators.expressions.index(Z)
+        self._name = f"x{self._index}"
+
+    def holds_z(self, atom: Atom) -> bool:
+        return self._index in atom.variables
+
+    def degree(self, atom: Atom) -> int:
+        return int(atom.poly.degrees()[self._index]) if atom.poly and self.holds_z(atom) else 0
+
+    def split(self, x: Factored) -> list[Factored]:
+        """The coefficients of an element that does not divide by z."""
+        if not x:
+            return []
+        (z,) = self.z.powers
+        free = Factored(x.constant, {a: e for a, e in x.powers.items() if not self.holds_z(a)})
+        poly = prod((a.poly**e for a, e in x.powers.items() if self.holds_z(a)), start=z.poly**0)
+        coefficients = []
+        while poly:
+            constant = poly.subs({self._name: 0})
+            coefficients.append(self.field.factor(constant) * free)
+            poly = (poly - constant) / z.poly
+        return self.trimmed(coefficients)
+
+    def fraction(self, x: Factored) -> tuple[Factored, Factored]:
+        """The numerator, and the factors of the denominator that hold z."""
+        below = Factored(
+            self.field.one.constant,
+            {a: -e for a, e in x.powers.items() if e < 0 and self.holds_z(a)},
+        )
+        return x * below, below
+
+    def at(self, p: Coefficients, point: Factored) -> Factored:
+        return self.field.expanded(c * point**i for i, c in enumerate(p))
+
+    def trimmed(self, p: Coefficients) -> list[Factored]:
+        p = list(p)
+        while p and self.field.is_zero(p[-1]):
+            p.pop()
+        return p
+
+    def monic(self, p: Coefficients) -> list[Factored]:
+        return [c / p[-1] for c in p]
+
+    def derivative(self, p: Coefficients) -> list[Factored]:
+        return [c * self.field.number(i) for i, c in enumerate(p)][1:]
+
+    def multiply(self, a: Coefficients, b: Coefficients) -> list[Factored]:
+        return [
+            self.field.expanded(x * b[k - i] for i, x in enumerate(a) if 0 <= k - i < len(b))
+            for k in range(len(a) + len(b) - 1)
+        ]
+
+    def divide(self, a: Coefficients, b: Coefficients) -> tuple[list[Factored], list[Factored]]:
+        rest, quotient = list(a), []
+        while len(rest) >= len(b):
+            quotient.append(c := rest.pop() / b[-1])
+            for i in range(1, len(b)):
+                rest[-i] = self.field.expanded([rest[-i], -c * b[-1 - i]])
+        return quotient[::-1], self.trimmed(rest)
+
+    def inverse(self, a: Coefficients, modulus: Coefficients) -> list[Factored]:
+        """1/a modulo a polynomial, by Euclid's algorithm."""
+        field = self.field
+        r, next_r, s, next_s = list(modulus), self.divide(a, modulus)[1], [field.zero], [field.one]
+        while len(next_r) > 1:
+            quotient, remainder = self.divide(r, next_r)
+            pairs = zip_longest(s, self.multiply(quotient, next_s), fillvalue=field.zero)
+            r, next_r, s, next_s = (
+                next_r,
+                remainder,
+                next_s,
+                [field.expanded([x, -y]) for x, y in pairs],
+            )
+        if not next_r:
+            raise ZeroDivisionError
+        return [c / next_r[0] for c in next_s]
+
+    def remainder(self, x: Factored, modulus: Coefficients) -> list[Factored]:
+        """The polynomial of lower degree that equals a fraction at each root of the modulus."""
+        above, below = self.fraction(x)
+        p = self.divide(self.split(above), modulus)[1]
+        for atom, e in below.powers.items():
+            inverse = self.inverse(self.split(Factored(below.constant, {atom: 1})), modulus)
+            for _ in range(e):
+                p = self.divide(self.multiply(p, inverse), modulus)[1]
+        return p
+
+    def trace(self, x: Factored, modulus: Coefficients) -> Factored:
+        """The sum of a fraction over the roots: by Lagrange, the top coefficient of x q' mod q."""
+        monic = self.monic(modulus)
+        p = self.remainder(x * self.at(self.derivative(monic), self.z), monic)
+        return p[-1] if len(p) == len(monic) - 1 else self.field.zero
+
+    def norm(self, atom: Atom, modulus: Coefficients) -> Factored:
+        """What vanishes exactly where the atom does at some root: their resultant."""
+        q = self.at(modulus, self.z)
+        poly = reduce(mul, (a.poly**e for a, e in q.powers.items() if self.holds_z(a)))
+        return self.field.factor(poly.resultant(atom.poly, self._name))
+
+
+class Extension:
+    """Arithmetic at a root z of a monic polynomial, with denominators left as polynomials in z.
+
+    That is how textbooks write the coefficients, and it needs no inverse. Only among rational
+    numbers is an inverse cheap, and then it keeps long sums short.
+    """
+
+    def __init__(self, polynomials: Polynomials, modulus: Coefficients) -> None:
+        self._polynomials, self._modulus, self._field = polynomials, modulus, polynomials.field
+        self.zero, self.one, self.number = self._field.zero, self._field.one, self._field.number
+        self.root = -modulus[0] if len(modulus) == 2 else polynomials.z
+        self._numeric = len(self._field.generators.expressions) == 1
+
+    def sum(self, terms: Sequence[Factored]) -> Factored:
+        polynomials = self._polynomials
+        if len(self._modulus) == 2 or not any(
+            polynomials.holds_z(a) for x in terms for a in x.powers
+        ):
+            return self._field.sum(terms)
+        total = self._field.expanded(terms)
+        for atom, e in total.powers.items():
+            if e > 0 and polynomials.degree(atom) >= len(self._modulus) - 1:
+                factor = Factored(self.one.constant, {atom: 1})
+                total *= (self._reduced(factor) / factor) ** e
+        return total
+
+    def value(self, p: Coefficients) -> Factored:
+        """A polynomial at the root."""
+        if len(self._modulus) == 2:
+            return self._polynomials.at(p, self.root)
+        return self._polynomials.at(self._polynomials.divide(p, self._modulus)[1], self.root)
+
+    def reciprocal(self, x: Factored) -> Factored:
+        inverse = self.one / x
+        return self._reduced(inverse) if self._numeric and x.powers else inverse
+
+    def _reduced(self, x: Factored) -> Factored:
+        return self._polynomials.at(self._polynomials.remainder(x, self._modulus), self.root)

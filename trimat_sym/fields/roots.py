@@ -1,0 +1,126 @@
+"""Roots of a polynomial whose coefficients may hold symbols, as SymPy expressions.
+
+SymPy's CRootOf takes only rational coefficients. Its RootSum ignores the polynomial when it is
+differentiated, and turns to Cardano when it is simplified.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any
+
+import sympy
+from flint import acb
+from sympy import Expr, Lambda, S
+
+from .balls import Evaluator, precision, to_mpmath
+from .exact import Symbolic
+from .generators import Generators
+from .polynomials import Polynomials, Z
+
+
+class Root(sympy.Function):
+    """Root(i, c_0, ..., c_n) is root i of Σ c_j z^j, in the order of real and imaginary parts."""
+
+    @classmethod
+    def eval(cls, index: Expr, *coefficients: Expr) -> None:
+        return None
+
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        q = _polynomial(self.args[1:])
+        return (-q.diff(symbol) / q.diff(Z)).xreplace({Z: self})
+
+    def _eval_ball(self, evaluate: Evaluator) -> acb:
+        return evaluate.roots(self.args[1:])[int(self.args[0])]
+
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        return _evalf(self, prec)
+
+
+class RootSum(sympy.RootSum):
+    """RootSum(q, Lambda(z, g), z) is the sum of g over the roots of q. A rational g is summed."""
+
+    def __new__(cls, q: Expr, function: Lambda, z: Expr = Z) -> Expr:
+        q, body = q.xreplace({z: Z}), function(Z)
+        if body.is_rational_function(Z) and not (body + q).has(sympy.Float):
+            return _trace(q, body)
+        return Expr.__new__(cls, q, Lambda(Z, body), Z)
+
+    args = property(lambda self: self._args)
+    expr = property(lambda self: self._args[0])
+    fun = property(lambda self: self._args[1])
+    poly = property(lambda self: sympy.Poly(self.expr, Z))
+    auto = True
+
+    @property
+    def free_symbols(self) -> set[Expr]:
+        return (self.expr.free_symbols | self.fun.free_symbols) - {Z}
+
+    def _hashable_content(self) -> tuple[Expr, ...]:
+        return self._args
+
+    def __getstate__(self) -> None:
+        return None
+
+    def doit(self, **hints: Any) -> Expr:
+        return self
+
+    def _eval_derivative(self, symbol: Expr) -> Expr:
+        q, body = self.expr, self.fun.expr
+        drift = -q.diff(symbol) / q.diff(Z)  # of a root
+        return RootSum(q, Lambda(Z, body.diff(symbol) + body.diff(Z) * drift))
+
+    def _eval_ball(self, evaluate: Evaluator) -> acb:
+        roots = evaluate.roots(coefficients_of(self.expr))
+        return sum((evaluate.at(Z, root)(self.fun.expr) for root in roots), acb(0))
+
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        return _evalf(self, prec)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"RootSum({', '.join(map(printer._print, self.args))})"
+
+
+def roots_of(coefficients: list[Expr]) -> list[Expr]:
+    """All roots of Σ c_j z^j, none of them in radicals."""
+    degree = len(coefficients) - 1
+    if all(c.is_Rational for c in coefficients):
+        q = sympy.Poly(coefficients[::-1], sympy.Symbol("z"))
+        return [sympy.CRootOf(q, i) for i in range(degree)]
+    return [Root(i, *coefficients) for i in range(degree)]
+
+
+@lru_cache(maxsize=64)
+def coefficients_of(q: Expr) -> tuple[Expr, ...]:
+    """Of a polynomial in Z, from the constant term up."""
+    return tuple(sympy.Poly(q, Z, domain="EX").all_coeffs()[::-1])
+
+
+def _polynomial(coefficients: tuple[Expr, ...]) -> Expr:
+    return sympy.Add(*(c * Z**j for j, c in enumerate(coefficients)))
+
+
+def _trace(q: Expr, body: Expr) -> Expr:
+    if body.has(S.NaN, S.ComplexInfinity) or q.has(S.NaN, S.ComplexInfinity):
+        return S.NaN
+    field = Symbolic(Generators([q, body, Z]))
+    polynomials = Polynomials(field)
+    try:
+        return field.to_sympy(
+            polynomials.trace(field.convert(body), polynomials.split(field.convert(q)))
+        )
+    except ZeroDivisionError:  # a condition of the formula is violated
+        return S.NaN
+
+
+def _evalf(expr: Expr, prec: int) -> Expr | None:
+    if expr.free_symbols:
+        return None
+    for bits in (prec + 64, 4 * prec + 256, 16 * prec + 4096):
+        with precision(bits):
+            ball = Evaluator()(expr)
+        if ball.is_finite() and ball.rel_accuracy_bits() > prec + 4:
+            parts = (x if not x.contains(0) else 0 * x.mid() for x in (ball.real, ball.imag))
+            real, imaginary = (sympy.Float(to_mpmath(x.mid()), precision=prec) for x in parts)
+            return real + sympy.I * imaginary if imaginary else real
+    return S.Zero if ball.is_finite() and ball.contains(0) else None
