@@ -10,12 +10,13 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-HERE = Path(__file__).parent
+Figures = dict[str, Any]
 MEMORY_CAP = 6 * 2**30
 
 
@@ -60,14 +61,15 @@ def run_child(command: Sequence[str], seconds: float, stdin: str = "") -> Finish
     return Finished(output, usage.ru_maxrss / 1024, failure)
 
 
-def run_job(job: str, *arguments: object, seconds: float = 120) -> dict[str, Any]:
-    """The figures that a function in jobs.py returns, with "megabytes"; or with "failure"."""
-    done = run_child([sys.executable, str(HERE / "jobs.py"), job, json.dumps(arguments)], seconds)
+def run_job(job: Callable[..., Figures], *arguments: object, seconds: float = 120) -> Figures:
+    """The figures that a function returns in a fresh process, with "megabytes"; or "failure"."""
+    call = json.dumps([job.__module__, job.__name__, arguments])
+    done = run_child([sys.executable, __file__, call], seconds)
     if done.failure:
         return {"failure": done.failure}
     return {"megabytes": done.megabytes} | json.loads(done.output.splitlines()[-1])
 
 
-def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
-    lines = [header, ["---"] * len(header), *rows]
-    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+if __name__ == "__main__":
+    module, name, given = json.loads(sys.argv[1])
+    print(json.dumps(getattr(import_module(module), name)(*given)))

@@ -8,10 +8,14 @@ from typing import Any
 from sympy import Basic, Expr, ImmutableMatrix
 
 from .engine.formula import Formula, Place
+from .errors import InputError
 from .fields.balls import LOCK
 from .handles import Handle, index, place, selection
 from .numerics.digits import certain
-from .reading.objects import read_values
+from .numerics.doubles import numpy_function
+from .programs.c import c_code
+from .programs.python import python_code
+from .reading.objects import read_symbols, read_values
 from .storage import State, formula_state, restore_formula
 from .writing.latex import as_latex, as_mathjax
 from .writing.previews import formula_preview
@@ -128,3 +132,30 @@ class ClosedForm(Handle):
             formula = self.subs(subs)._formula if subs else self._formula
             key = (slice(None), slice(None)) if entry is None else entry
             return self._select(key, lambda places: certain(formula, places, digits))
+
+    def lambdify(self, args: Any) -> Callable[..., Any]:
+        """A NumPy function of these symbols or names, accurate also where eigenvalues meet.
+
+        Its arguments are broadcast, and the last two axes of its result are the matrix.
+
+        >>> import trimat_sym as tm
+        >>> P = tm.decompose("[-a 0; a -b]").exp("t").lambdify(["t", "a", "b"])
+        >>> P(1, 1, [1, 1 + 1e-15, 2])[:, 1, 0].round(12)
+        array([0.36787944, 0.36787944, 0.23254416])
+        """
+        return numpy_function(self._formula, read_symbols(args, self._formula.symbols))
+
+    def code(self, language: str = "python") -> str:
+        """The source of one function, in "python" for NumPy or in "c" for C99 and libm.
+
+        Its arguments are the time, if there is one, and then the other symbols by name.
+
+        >>> import trimat_sym as tm
+        >>> source = tm.decompose("[-a 0; a -lambda]").exp("t").code("c")
+        >>> "void expm(double t, double a, double lambda_, double out[2][2])" in source
+        True
+        """
+        if language not in ("python", "c"):
+            raise InputError(f'the language must be "python" or "c", not {language!r}')
+        with LOCK:
+            return (c_code if language == "c" else python_code)(self._formula) + "\n"

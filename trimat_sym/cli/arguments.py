@@ -99,8 +99,11 @@ def _parser() -> argparse.ArgumentParser:
     generator.add_argument("--time", default="1", help="the time that P belongs to (default: 1)")
     solve = command("solve", "the solution of linear differential equations")
     solve.add_argument("--time", default="t", help="the name of the time (default: t)")
+    solve.add_argument("--plot", metavar="FILE", help="draw the curves, as .png, .pdf or .svg")
+    solve.add_argument("--until", metavar="T", help="the last time of the plot")
+    solve.add_argument("--log", action="store_true", help="logarithmic axes")
     for sub in (exp, log, power, apply, theta, generator, solve):
-        _output_options(sub, sub in (exp, log, power, apply))
+        _output_options(sub, forms=sub in (exp, log, power, apply), code=sub is not theta)
     theta.add_argument("--steps", action="store_true", help="show the recursion, row by row")
     verify = command("verify", "a check of the paper's statements, or of your own formula", "?")
     verify.add_argument("--generic", type=int, metavar="D", help="for every DxD triangular matrix")
@@ -113,9 +116,10 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _output_options(parser: argparse.ArgumentParser, forms: bool) -> None:
+def _output_options(parser: argparse.ArgumentParser, forms: bool, code: bool) -> None:
     group = parser.add_argument_group("output")
-    group.add_argument("--format", choices=["text", "latex", "json"], help="(default: text)")
+    formats = ["text", "latex", "json"] + ["python", "c"] * code
+    group.add_argument("--format", choices=formats, help="(default: text)")
     group.add_argument("--standalone", action="store_true", help="a whole LaTeX document")
     if forms:
         names = ["sum", "difference", "recursive", "divided"]

@@ -30,6 +30,7 @@ from ..writing.json import Strings, as_json
 from . import inputs
 from .formats import Remarks, write_formula, write_theta
 from .output import DONE, REFUTED, UNDECIDED, Answer, tell
+from .plots import plot
 
 
 def run(arguments: Namespace) -> Answer:
@@ -104,6 +105,8 @@ def _generator(arguments: Namespace, vocabulary: Vocabulary) -> Answer:
             statements.append(
                 ("The inequalities are", sorted(And.make_args(embeddable), key=count_ops))
             )
+    if relevant and arguments.format in ("python", "c"):
+        vocabulary.note(verdict.reason)
     status = UNDECIDED if relevant and embeddable is None else DONE
     return Answer(write_formula(formula, arguments, Remarks(statements, fields)), status)
 
@@ -137,6 +140,10 @@ def _verify(arguments: Namespace, vocabulary: Vocabulary) -> Answer:
 
 
 def _solve(arguments: Namespace, vocabulary: Vocabulary) -> Answer:
+    if (arguments.plot is None) != (arguments.until is None) or (
+        arguments.log and not arguments.plot
+    ):
+        raise InputError("--plot and --until go together, and --log needs both")
     text = inputs.load_text(arguments.matrix, arguments, vocabulary)
     if not re.fullmatch(NAME, arguments.time):
         raise InputError(f"--time names the time here; for a value, use --at t={arguments.time}")
@@ -149,4 +156,10 @@ def _solve(arguments: Namespace, vocabulary: Vocabulary) -> Answer:
     formula = solution(system.matrix, system.initial, system.time, system.forcing)
     if values := inputs.substitution(arguments.at, formula.symbols, vocabulary):
         formula = formula.subs(values)
-    return Answer(write_formula(formula, arguments))
+    answer = Answer(write_formula(formula, arguments))
+    if arguments.plot is not None:
+        until = guards.substitute(read_value(arguments.until, vocabulary, "--until"), values)
+        entry = inputs.place(arguments.entry, formula.spectrum.source, formula.shape[0])
+        rows = [entry[0]] if entry else list(range(formula.shape[0]))
+        plot(formula, system.time, until, rows, arguments.plot, arguments.log)
+    return answer

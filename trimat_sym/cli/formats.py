@@ -13,6 +13,8 @@ from ..engine.formula import Formula
 from ..engine.spectrum import Spectrum
 from ..errors import InputError
 from ..numerics.digits import certain, certain_value
+from ..programs.c import c_code
+from ..programs.python import python_code
 from ..writing.derivation import theta_document, theta_table
 from ..writing.document import Document
 from ..writing.json import Strings, as_json, matrix_fields
@@ -20,6 +22,8 @@ from ..writing.latex import as_latex, as_standalone
 from ..writing.results import Layout, formula_document, numbers_document
 from ..writing.text import as_text
 from . import inputs
+
+_LANGUAGES = {"python": python_code, "c": c_code}
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,8 @@ def chosen_format(arguments: Namespace) -> str:
         raise InputError(
             f"--form {arguments.form} is for formulas in text or LaTeX, without --digits"
         )
+    if chosen in _LANGUAGES and arguments.digits is not None:
+        raise InputError(f"--format {chosen} computes in doubles, so it cannot go with --digits")
     if getattr(arguments, "steps", False) and (chosen == "json" or arguments.digits):
         raise InputError("--steps is for exact values in text or LaTeX")
     return chosen
@@ -57,6 +63,8 @@ def write_formula(formula: Formula, arguments: Namespace, remarks: Remarks | Non
     remarks = remarks or Remarks()
     chosen, column = chosen_format(arguments), formula.start.rows if formula.start else 0
     entry = inputs.place(arguments.entry, formula.spectrum.source, column)
+    if chosen in _LANGUAGES:
+        return _LANGUAGES[chosen](formula, entry)
     places = formula.places() if entry is None else [entry]
     numbers = None
     if arguments.digits is not None:

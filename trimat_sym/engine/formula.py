@@ -45,13 +45,18 @@ class Formula:
         self._entries: dict[Place, Expr] = {}
         self._shapes: set[object] = set()
         self._plain = True  # no value so far is zero, or a rational multiple of another
+        self._all_values = False  # is f known at every eigenvalue?
         # If f(B) does not exist, say so at once, even if only a harmless entry will be asked for.
-        for kind in range(len(spectrum.eigenvalues)):
-            self._require(kind, 0)
-        if not (spectrum.simple or f.entire):
-            for place in spectrum.defective_places():
+        if not f.entire:
+            self._require_all()
+            for place in () if spectrum.simple else spectrum.defective_places():
                 for kind, order, _ in spectrum.coefficients(*place):
                     self._require(kind, order)
+
+    def _require_all(self) -> None:
+        for kind in range(len(self.spectrum.eigenvalues)):
+            self._require(kind, 0)
+        self._all_values = True
 
     def _require(self, kind: int, order: int) -> None:
         if kind in self.root_terms:
@@ -101,7 +106,7 @@ class Formula:
     def _visible(self, n: int, m: int) -> list[Coefficient]:
         """The coefficients, without those whose value of f is 0, and with like values joined."""
         terms = self.coefficients(n, m)
-        if not self.spectrum.simple:
+        if not (self.spectrum.simple and self._all_values):
             for kind, order, _ in terms:
                 self._require(kind, order)
         if self._plain:
@@ -124,6 +129,7 @@ class Formula:
             else:
                 if len(missing) > self.shape[0]:
                     self.spectrum.complete()
+                    self._require_all()
                 # For an undefined f, the coefficient of each f(b_kk) is the point: none is split.
                 assembler = Assembler(self.spectrum, self.value, flat=is_undefined(self.f))
                 built = assembler.entries(self._visible(*p) for p in track(missing, "entries"))
@@ -208,13 +214,10 @@ class Formula:
         spectrum = self.spectrum
         if self.collapses or not isinstance(spectrum.field, Symbolic):
             return set()  # in a rational function of B, the gaps cancel
-        if (
-            places is None
-            and spectrum.simple
-            and self._plain
-            and not (self.simplified or self.start)
-        ):
-            return spectrum.poles()
+        if places is None and spectrum.simple and not (self.simplified or self.start):
+            self._require_all()
+            if self._plain:
+                return spectrum.poles()
         pieces = (
             x for p in places or self.places() if p not in self.simplified for x in self._pieces(*p)
         )

@@ -58,6 +58,11 @@ class Spectrum(ABC):
         """The entries that can be nonzero in a function of the matrix."""
         return ((n, m) for n in range(self.size) for m in members(self._ancestors[n]))
 
+    def block_numbers(self) -> list[int]:
+        """For each state, its place in `blocks`."""
+        numbers = {n: i for i, block in enumerate(self.blocks) for n in block}
+        return [numbers[n] for n in range(self.size)]
+
     def reaches(self, n: int, m: int) -> bool:
         return bool(self._ancestors[n] >> m & 1)
 

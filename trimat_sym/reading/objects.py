@@ -176,3 +176,16 @@ def read_values(values: Any, symbols: Iterable[Expr]) -> dict[Expr, Expr]:
         for target in targets:
             result[target] = read_value(value, vocabulary, f"the value of {name}")
     return result
+
+
+def read_symbols(args: Any, symbols: Iterable[Expr]) -> list[Expr]:
+    """The arguments of a function: symbols or their names, of which some may be unused."""
+    symbols = set(symbols)
+    vocabulary, found = Vocabulary.of(symbols), []
+    for arg in args if isinstance(args, Iterable) and not isinstance(args, str) else [args]:
+        if not isinstance(arg, str | sympy.Symbol):
+            raise InputTypeError(f"an argument must be a symbol or its name, and {arg} is neither")
+        found.append(arg if arg in symbols else vocabulary.symbol(getattr(arg, "name", arg)))
+        if found[-1] in found[:-1]:
+            raise InputError(f"the argument {arg} is given twice")
+    return found

@@ -1,0 +1,84 @@
+import sys
+
+import numpy as np
+import pytest
+from accuracy import MODELS, entrywise, reference
+from hypothesis import given
+from hypothesis import strategies as st
+from support import a, b, t
+from sympy import Symbol
+
+import trimat_sym as tm
+
+D = tm.decompose([[a, 0], [1, b]])
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_rates_may_meet(model):
+    rows, parameters, last = MODELS[model]
+    F = tm.decompose(rows).exp("t")
+    function = F.lambdify(["t", *parameters(1)])
+    for gap in (1, 1e-7, 1e-15, 0):
+        for time in (1e-12, 1, 0.85 * last):
+            point = {"t": time} | parameters(gap)
+            assert entrywise(function(*point.values()), reference(F, point)) < 1e-12
+
+
+@given(st.data())
+def test_random_rate_matrices(data):
+    d = data.draw(st.integers(1, 6))
+    rate = st.builds(lambda x, e: x * 10.0**e, st.integers(0, 3), st.integers(-8, 8))
+    B = [[data.draw(rate) * ((m < n) - (m == n)) for m in range(d)] for n in range(d)]
+    F, time = tm.decompose(B).exp(t), data.draw(rate)
+    assert entrywise(F.lambdify(t)(time), reference(F, {"t": time})) < 1e-12
+
+
+@pytest.mark.parametrize("f", ["log(x)", "sqrt(x)", "x^-3", "erf(x)", "sin(x)/x"])
+@pytest.mark.parametrize("gap", [1, 1e-5, 1e-15, 0, -3])
+def test_other_functions_where_eigenvalues_meet_or_are_negative(f, gap):
+    F = D.apply(f)
+    wanted = reference(F, {"a": 2, "b": 2 + gap})
+    assert entrywise(F.lambdify([a, b])(2, 2 + gap), wanted) < 1e-12
+
+
+def test_a_stiff_loop():
+    F = tm.decompose([[-1e12, 0, 0], [1e12, -1, 1], [0, 1, -2]]).exp(t)
+    assert entrywise(F.lambdify([t])(3), reference(F, {"t": 3})) < 1e-12
+
+
+@pytest.mark.parametrize("F", [D.exp(t), D.power(t)])
+def test_arguments_are_broadcast(F):
+    function = F.lambdify([t, "unused", a, "b"])
+    out = function(np.arange(3)[:, None], 0, [1, 2], 2)
+    assert out.shape == (3, 2, 2, 2) and out.dtype == float
+    assert np.allclose(out[2, 1], function(2, 0, 2, 2)) and np.allclose(out[0, 0], np.eye(2))
+    assert function([], 0, 1, 2).shape == (0, 2, 2)
+
+
+def test_complex_arguments():
+    assert np.allclose(D.exp().lambdify([a, b])(1j, -1j)[1, 0], np.sin(1))
+
+
+def test_where_the_result_does_not_exist_it_is_nan():
+    out = D.log().lambdify([a, b])([0, 1, np.nan], 1)
+    assert np.isnan(out[0]).all() and np.isnan(out[2]).all() and out[1, 1, 0] == 1
+
+
+def test_a_name_means_the_symbol_with_its_assumptions():
+    assert tm.decompose([[Symbol("k", positive=True)]]).power(2).lambdify("k")(3) == 9
+
+
+def test_bad_arguments():
+    with pytest.raises(tm.InputError, match="missing: b"):
+        D.log().lambdify([a])
+    with pytest.raises(tm.InputError, match=r"takes \(a, b\)"):
+        D.log().lambdify([a, b])(1)
+    with pytest.raises(tm.InputError, match="twice"):
+        D.log().lambdify([a, b, "a"])
+
+
+def test_without_numpy(monkeypatch):
+    monkeypatch.setitem(sys.modules, "numpy", None)
+    with pytest.raises(ImportError, match="pip install numpy"):
+        D.log().lambdify([a, b])
+    assert "import numpy" in D.exp().code()

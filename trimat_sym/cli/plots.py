@@ -1,0 +1,60 @@
+"""A solution as labelled curves."""
+
+from __future__ import annotations
+
+import io
+import os
+from typing import Any
+
+from sympy import Expr
+
+from ..engine.formula import Formula
+from ..errors import InputError
+from ..extras import require
+from ..numerics.digits import certain_value
+from ..numerics.doubles import numpy_function
+from .output import replace_file
+
+_POINTS, _FORMATS = 600, ("png", "pdf", "svg")
+_STYLES = ("-", "--", ":", "-.")
+
+
+def plot(formula: Formula, time: Expr, until: Expr, rows: list[int], path: str, log: bool) -> None:
+    ending = os.path.splitext(path)[1][1:].lower()
+    if ending not in _FORMATS:
+        raise InputError(f"--plot writes .png, .pdf or .svg, and {path} is none of these")
+    if getattr(formula.f, "time", None) != time:
+        raise InputError(f"--plot runs over {time}, so --at must not give it a value")
+    if missing := sorted(map(str, formula.symbols - {time})):
+        raise InputError(f"--plot needs values for {', '.join(missing)}; give them with --at")
+    if not (until.is_number and until.is_positive and 1e-290 < until < 1e290):
+        raise InputError(f"--until must be a positive number, not {until}")
+    figures, np = require("matplotlib.figure", "--plot"), require("numpy", "--plot")
+    end = float(until)
+    times = np.linspace(0, end, _POINTS)
+    if log:  # from before the fastest rate has had an effect
+        rates = (abs(certain_value(x, 3)) for x in formula.spectrum.source.entries.values())
+        times = np.geomspace(0.01 / max(10 / end, float(max(rates, default=0))), end, _POINTS)
+    values = numpy_function(formula, [time])(times)[:, rows, 0]
+    if np.iscomplexobj(values) and np.abs(values.imag).max() > 1e-9 * np.abs(values).max():
+        raise InputError("the solution is complex, so it cannot be drawn")
+    figure = figures.Figure(figsize=(7, 4.2), layout="constrained")
+    names = [formula.spectrum.source.state(n) for n in rows]
+    _draw(figure.subplots(), times, values.real, names, str(time), log)
+    picture = io.BytesIO()
+    figure.savefig(picture, format=ending, dpi=130)
+    replace_file(path, picture.getvalue())
+
+
+def _draw(axes: Any, times: Any, values: Any, names: list[str], time: str, log: bool) -> None:
+    curves = [axes.plot(times, y, _STYLES[i // 10 % 4])[0] for i, y in enumerate(values.T)]
+    if log:
+        peaks = [peak for peak in values.max(axis=0) if 0 < peak < float("inf")]
+        if not peaks:
+            raise InputError("--log needs positive values, and the solution has none")
+        axes.set(xscale="log", yscale="log", ylim=(min(peaks) * 1e-4, max(peaks) * 3))
+    axes.set(xlabel=time, xlim=(times[0], times[-1]))
+    axes.grid(alpha=0.3)
+    legend = axes.legend(curves, ["x"] * len(names), loc="upper left", bbox_to_anchor=(1, 1))
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set(text=name, parse_math=False)  # a legend would drop a name that starts with _

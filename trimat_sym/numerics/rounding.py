@@ -1,0 +1,66 @@
+"""Expressions on NumPy arrays, each value with an estimate of its rounding error."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from sympy import Expr
+
+from .digits import certain_value
+
+NUMPY_NAMES = {name: name for name in "exp log sqrt sin cos tan sinh cosh tanh sign".split()}
+NUMPY_NAMES |= {f"a{x}": f"arc{x}" for x in "sin cos tan sinh cosh tanh tan2".split()}
+NUMPY_NAMES |= {"Abs": "abs"}
+
+EPSILON, TINY = 2.0**-53, 5e-324
+_LEVER = 1024  # an error is too small to probe a function's slope with
+
+
+class Rounded(NamedTuple):
+    value: Any
+    error: Any
+
+
+class Estimator:
+    """Evaluates each shared subexpression once. What NumPy has no function for is NaN."""
+
+    def __init__(self, np: Any, point: Mapping[Expr, Any], constants: dict[Expr, Any]) -> None:
+        self._np, self._constants = np, constants
+        self._known = {symbol: Rounded(value, 0.0) for symbol, value in point.items()}
+
+    def __call__(self, expr: Expr) -> Rounded:
+        if expr not in self._known:
+            value, error = self._evaluate(expr)
+            self._known[expr] = Rounded(value, error + EPSILON * abs(value) + TINY)
+        return self._known[expr]
+
+    def _evaluate(self, expr: Expr) -> tuple[Any, Any]:
+        np = self._np
+        if expr not in self._constants and not expr.free_symbols:
+            self._constants[expr] = np.asarray(as_double(certain_value(expr, 17)))
+        if expr in self._constants:
+            return self._constants[expr], 0.0
+        if expr.is_Add:
+            values, errors = zip(*map(self, expr.args), strict=True)
+            return sum(values), sum(errors)
+        if expr.is_Mul:
+            value, error = self(expr.args[0])
+            for x, e in map(self, expr.args[1:]):
+                value, error = value * x, abs(value) * e + abs(x) * error + TINY
+            return value, error
+        name = "power" if expr.is_Pow else NUMPY_NAMES.get(expr.func.__name__)
+        if name is None or not (expr.is_Pow or expr.func.__module__.startswith("sympy.functions")):
+            return np.nan, np.nan
+        f, args = getattr(np, name), [self(arg) for arg in expr.args]
+        values = tuple(x + 0 for x, _ in args)  # a negative zero would pick the wrong side of a cut
+        value, error = f(*values), 0.0
+        for i, (x, e) in enumerate(args):
+            if not expr.args[i].is_Integer:
+                error += abs(f(*values[:i], x + _LEVER * e, *values[i + 1 :]) - value) / _LEVER
+        return value, error
+
+
+def as_double(number: Expr) -> float | complex:
+    real, imaginary = map(float, number.as_real_imag())
+    return complex(real, imaginary) if imaginary else real

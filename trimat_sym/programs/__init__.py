@@ -1,0 +1,1 @@
+"""Closed forms as source code, in Python and in C."""

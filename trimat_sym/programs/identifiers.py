@@ -1,0 +1,54 @@
+"""Users' names as identifiers, and as harmless text in comments."""
+
+from __future__ import annotations
+
+import keyword
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from itertools import count
+
+_C = """asm auto bool case char complex const default do double enum errno extern false float goto
+I imaginary INFINITY inline int linux long math_errhandling NAN NULL register restrict short signed
+sizeof static struct switch true typedef typeof union unix unsigned void volatile i386 alignas
+alignof constexpr nullptr static_assert thread_local typeof_unqual MAXFLOAT""".split()
+_MACROS = re.compile(r"M_[A-Z0-9_]{2,}|M_E$|(FP|HUGE|MATH|FLT|DBL)_|SNAN|CMPLX")
+
+
+class Identifiers:
+    """Hands out ASCII names that are distinct, and free in both Python and C."""
+
+    def __init__(self, reserved: Iterable[str]) -> None:
+        self._taken = {*reserved, *_C, *keyword.kwlist}
+
+    def assign(self, names: list[str]) -> list[str]:
+        # A name that can stay as it is has the first claim to itself.
+        order = sorted(range(len(names)), key=lambda i: _spelled(names[i]) != names[i])
+        chosen = {i: self._fresh(_spelled(names[i])) for i in order}
+        return [chosen[i] for i in range(len(names))]
+
+    def temporaries(self) -> Iterator[str]:
+        return (name for i in count(1) if (name := f"c{i}") not in self._taken)
+
+    def _fresh(self, name: str) -> str:
+        while name in self._taken:
+            name += "_"
+        self._taken.add(name)
+        return name
+
+
+def _spelled(name: str) -> str:
+    letters = []
+    for c in unicodedata.normalize("NFKD", name):
+        if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(c, "")):
+            word = greek[2].lower().replace("lamda", "lambda")
+            letters.append(word if greek[1] == "SMALL" else word.title())
+        elif not unicodedata.combining(c):
+            letters.append(c if c.isascii() and c.isalnum() else "_")
+    spelled = "".join(letters)
+    return spelled if spelled[:1].isalpha() and not _MACROS.match(spelled) else f"x{spelled}"
+
+
+def harmless(text: str) -> str:
+    """Without anything that could end a comment or a string, or be taken for an escape."""
+    return re.sub(r"[^-\w +.,()']", lambda c: f"<U+{ord(c[0]):04X}>", text, flags=re.ASCII)
