@@ -79,8 +79,19 @@ def funm(B: Any, f: Any) -> ImmutableMatrix:
     return decompose_beside(B, *parameters).apply(f).matrix()
 
 
-def read_matrix(path_or_text: Any) -> ImmutableMatrix:
+def read_matrix(
+    path_or_text: Any,
+    *,
+    labels: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    imaginary: str = "I",
+) -> ImmutableMatrix:
     """The exact matrix in a file, in text, or in another library's object.
+
+    The notation is found by itself. Where a table can be read in two ways, `labels` ("none", "row",
+    "column" or "both") says where it has names, and `decimal` is "point" or "comma". `imaginary` is
+    the name of the imaginary unit, or "none".
 
     >>> import trimat_sym as tm
     >>> tm.read_matrix("[0.1 -2k; 0 12.5%]")
@@ -88,7 +99,9 @@ def read_matrix(path_or_text: Any) -> ImmutableMatrix:
     [1/10, -2*k],
     [   0,  1/8]])
     """
-    return read_source(path_or_text, Vocabulary()).matrix()
+    return read_source(
+        path_or_text, Vocabulary.chosen(labels, decimal, encoding, imaginary)
+    ).matrix()
 
 
 def generic(d: int) -> ImmutableMatrix:

@@ -111,9 +111,27 @@ def _parser() -> argparse.ArgumentParser:
     verify.add_argument("--claim", metavar="FILE", help="a matrix that is said to be f(MATRIX)")
     verify.add_argument("--function", metavar="F", help="the f of the claim, such as 'exp(t*x)'")
     verify.add_argument("--format", choices=["text", "json"], default="text")
-    for sub in commands.choices.values():
+    for name, sub in commands.choices.items():
+        _input_options(sub, tables=name != "solve")
         sub.add_argument("-o", "--output", metavar="FILE", help="write the result to this file")
     return parser
+
+
+def _input_options(parser: argparse.ArgumentParser, tables: bool) -> None:
+    group = parser.add_argument_group("input")
+    group.add_argument(
+        "--assume", action="append", default=[], metavar="'k>0'", help="or k>=0, k!=0, n integer"
+    )
+    group.add_argument("--positive", action="store_true", help="all other symbols are positive")
+    group.add_argument(
+        "--imaginary", default="I", metavar="NAME", help="the imaginary unit, or none (default: I)"
+    )
+    group.add_argument("--encoding", metavar="NAME", help="of a file, such as cp1251")
+    parser.set_defaults(labels=None, decimal=None)
+    if tables:
+        places = ["none", "row", "column", "both"]
+        group.add_argument("--labels", choices=places, help="where a table names its states")
+        group.add_argument("--decimal", choices=["point", "comma"], help="a table's decimal mark")
 
 
 def _output_options(parser: argparse.ArgumentParser, forms: bool, code: bool) -> None:

@@ -34,17 +34,20 @@ from .plots import plot
 
 
 def run(arguments: Namespace) -> Answer:
-    vocabulary = Vocabulary()
+    vocabulary = inputs.vocabulary(arguments)
     try:
         commands = {"theta": _theta, "verify": _verify, "generator": _generator, "solve": _solve}
-        return commands.get(arguments.command, _function)(arguments, vocabulary)
+        answer = commands.get(arguments.command, _function)(arguments, vocabulary)
+        for name in vocabulary.assumptions.keys() - vocabulary.symbols.keys():
+            raise InputError(f"--assume names {name}, which the input does not hold")
+        return answer
     finally:
         for note in vocabulary.notes:
             tell(f"note: {note}")
 
 
 def _function(arguments: Namespace, vocabulary: Vocabulary) -> Answer:
-    spectrum = analyse(inputs.load(arguments.matrix, arguments, vocabulary))
+    spectrum = analyse(inputs.load(arguments.matrix, vocabulary))
     f: scalar.Scalar
     if arguments.command == "exp":
         f = scalar.exponential(read_value(arguments.time, vocabulary, "--time"))
@@ -75,7 +78,7 @@ def _warn_of_negative_probabilities(power: Formula, vocabulary: Vocabulary) -> N
 
 
 def _generator(arguments: Namespace, vocabulary: Vocabulary) -> Answer:
-    P = inputs.load(arguments.matrix, arguments, vocabulary)
+    P = inputs.load(arguments.matrix, vocabulary)
     t = read_value(arguments.time, vocabulary, "--time")
     values = inputs.substitution(arguments.at, P.symbols | t.free_symbols, vocabulary)
     P, t = P.subs(values), guards.substitute(t, values)
@@ -112,7 +115,7 @@ def _generator(arguments: Namespace, vocabulary: Vocabulary) -> Answer:
 
 
 def _theta(arguments: Namespace, vocabulary: Vocabulary) -> Answer:
-    source = inputs.load(arguments.matrix, arguments, vocabulary)
+    source = inputs.load(arguments.matrix, vocabulary)
     spectrum = analyse(source.subs(inputs.substitution(arguments.at, source.symbols, vocabulary)))
     return Answer(write_theta(spectrum, arguments))
 
@@ -128,12 +131,12 @@ def _verify(arguments: Namespace, vocabulary: Vocabulary) -> Answer:
     if arguments.generic is not None:
         report = verify_generic(arguments.generic, numbers)
     elif arguments.claim is None:
-        report = verify_source(inputs.load(arguments.matrix, arguments, vocabulary), numbers)
+        report = verify_source(inputs.load(arguments.matrix, vocabulary), numbers)
     else:
-        spectrum = analyse(inputs.load(arguments.matrix, arguments, vocabulary))
+        spectrum = analyse(inputs.load(arguments.matrix, vocabulary))
         formula = Formula(spectrum, function_rule(arguments.function, spectrum, vocabulary))
         vocabulary.functions = True
-        report = judge(formula, inputs.load(arguments.claim, arguments, vocabulary))
+        report = judge(formula, inputs.load(arguments.claim, vocabulary))
     refuted = any(check.status == "refuted" for check in report.checks)
     content = as_json(report_fields(report)) if arguments.format == "json" else str(report)
     return Answer(content, DONE if report.ok else REFUTED if refuted else UNDECIDED)
@@ -144,7 +147,7 @@ def _solve(arguments: Namespace, vocabulary: Vocabulary) -> Answer:
         arguments.log and not arguments.plot
     ):
         raise InputError("--plot and --until go together, and --log needs both")
-    text = inputs.load_text(arguments.matrix, arguments, vocabulary)
+    text = inputs.load_text(arguments.matrix, vocabulary)
     if not re.fullmatch(NAME, arguments.time):
         raise InputError(f"--time names the time here; for a value, use --at t={arguments.time}")
     system = read_system(text, arguments.time, vocabulary)

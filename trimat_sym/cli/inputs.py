@@ -8,7 +8,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Collection
 
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from .. import guards
 from ..engine.formula import Place
@@ -16,19 +16,46 @@ from ..errors import InputError
 from ..reading.files import as_text, decode, read_bytes, read_stream
 from ..reading.matrices import read_data, read_source
 from ..reading.objects import read_value
-from ..reading.tokens import Text
+from ..reading.tokens import NAME, Text
 from ..reading.vocabulary import Vocabulary
 from ..source import Source
 
+_FACTS = {">0": "positive", ">=0": "nonnegative", "<0": "negative", "<=0": "nonpositive"}
+_FACTS |= {"!=0": "nonzero", "≥0": "nonnegative", "≤0": "nonpositive", "≠0": "nonzero"}
+_FACTS |= {fact: fact for fact in [*_FACTS.values(), "real", "integer"]}
 
-def load(argument: str, arguments: Namespace, vocabulary: Vocabulary) -> Source:
+
+def vocabulary(arguments: Namespace) -> Vocabulary:
+    chosen = Vocabulary.chosen(
+        arguments.labels, arguments.decimal, arguments.encoding, arguments.imaginary
+    )
+    chosen.positive = arguments.positive
+    for item in items(arguments.assume):
+        found = re.fullmatch(rf"({NAME})\b(.*)", item)
+        fact = found and _FACTS.get(found[2].replace(" ", ""))
+        if not (found and fact):
+            raise InputError(
+                f"--assume takes k>0, k>=0, k<0, k<=0, k!=0, k real or k integer, not {item!r}"
+            )
+        facts = chosen.assumptions.setdefault(found[1], {})
+        facts |= {"zero": False} if fact == "nonzero" else {fact: True}  # SymPy's nonzero is real
+        try:
+            impossible = Symbol(found[1], **facts).is_zero
+        except ValueError:
+            impossible = True
+        if impossible:
+            raise InputError(f"what --assume says of {found[1]} leaves it no room to vary")
+    return chosen
+
+
+def load(argument: str, vocabulary: Vocabulary) -> Source:
     if argument == "-":
         origin = "standard input"
         return read_data(read_stream(sys.stdin.buffer, origin), origin, vocabulary)
     return read_source(argument, vocabulary)
 
 
-def load_text(argument: str, arguments: Namespace, vocabulary: Vocabulary) -> Text:
+def load_text(argument: str, vocabulary: Vocabulary) -> Text:
     if argument == "-":
         return decode(read_stream(sys.stdin.buffer, "standard input"), "standard input", vocabulary)
     if "=" in argument and not os.path.isfile(argument):
@@ -60,6 +87,12 @@ def substitution(
     for _ in values:  # a=b,b=2 means that both are 2
         numbers = {symbol: value for symbol, value in values.items() if value.is_number}
         values = {symbol: guards.substitute(value, numbers) for symbol, value in values.items()}
+    for symbol, value in values.items():
+        for fact, assumed in vocabulary.assumptions.get(symbol.name, {}).items():
+            if getattr(value, f"is_{fact}") is (not assumed):
+                raise InputError(f"--at {symbol}={value} contradicts --assume")
+        if vocabulary.positive and symbol.is_positive and value.is_nonnegative is False:
+            raise InputError(f"--at {symbol}={value} contradicts --positive")
     return values
 
 

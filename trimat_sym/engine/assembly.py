@@ -119,7 +119,8 @@ def check_size(
     coefficients: Callable[[int, int], list[Coefficient]], places: Sequence[tuple[int, int]]
 ) -> None:
     budget = Budget()
-    for place in track(places, "coefficients"):
+    farthest_first = sorted(places, key=lambda place: -abs(place[0] - place[1]))
+    for place in track(farthest_first, "coefficients"):
         budget.spend(coefficients(*place))
 
 

@@ -25,6 +25,7 @@ from .generators import Generators
 _SMALL_EXPANSION = 400  # terms
 _FEW_VARIABLES = 3  # with so few, an expansion grows more slowly than a nested sum
 _FACTORING_DEGREE, _FACTORING_LENGTH = 400, 600  # past these, factoring is most of the time
+_SMALL_RING = 12  # variables
 _PRIME = 0x1D8E4E27C47D1259
 _ONE = fmpq(1)
 
@@ -48,6 +49,7 @@ class FactoredField:
         self._fingerprints: dict[Atom, int] = {}
         self._point = random.Random(0).choices(range(1 << 60), k=count)
         self._max_terms = limits.TERMS.value // (1 + count // 64)  # a term takes a byte for each
+        self._small = _SMALL_EXPANSION // (1 + (count // 200) ** 2)
         self._max_size = limits.RESULT.value
         self.generator_atoms = [self._intern(x) for x in self._ring.gens()[:count]]
         self._relations: list[fmpq_mpoly] = []
@@ -128,7 +130,7 @@ class FactoredField:
                     while True:
                         monic, result = monic / hint.poly, result * Factored(_ONE, {hint: 1})
         if _is_easy(monic):
-            constant, factors = monic.factor()
+            constant, factors = _factors(monic)
         else:
             constant = reduce(fmpq.gcd, monic.coeffs())
             factors = [(monic / constant, 1)]
@@ -151,10 +153,8 @@ class FactoredField:
         if len(terms) > 2 and not nest and len(terms := _collect(terms)) < 2:
             return terms[0] if terms else self.zero
         shared, numerators = _over_common_denominator(terms)
-        length, variables = _expansion_size(numerators)
-        if nest and (
-            variables is None or (length > _SMALL_EXPANSION and variables > _FEW_VARIABLES)
-        ):
+        length, variables = _expansion_size(numerators, self._small)
+        if nest and (variables is None or (length > self._small and variables > _FEW_VARIABLES)):
             return self._keep_nested(terms)
         multiply = self._multiply_out if length <= self._max_terms else self._multiply_warily
         poly = sum(map(multiply, numerators[1:]), multiply(numerators[0]))
@@ -215,6 +215,16 @@ def _is_easy(poly: fmpq_mpoly) -> bool:
     return len(poly) <= _FACTORING_LENGTH and poly.total_degree() <= _FACTORING_DEGREE
 
 
+def _factors(poly: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
+    """FLINT's time grows steeply with the ring's variables, even those that do not occur."""
+    ring = poly.context()
+    if ring.nvars() <= _SMALL_RING:
+        return poly.factor()
+    used = [name for name, e in zip(ring.names(), poly.degrees(), strict=True) if e]
+    constant, factors = poly.project_to_context(fmpq_mpoly_ctx.get(used, "lex")).factor()
+    return constant, [(p.project_to_context(ring), e) for p, e in factors]
+
+
 def common_powers(terms: Sequence[Factored]) -> dict[Any, int]:
     """What can stand in front: shared numerators, and denominators with one power in all terms."""
     common = terms[0].powers
@@ -254,7 +264,7 @@ def _over_common_denominator(terms: list[Factored]) -> tuple[Factored, list[Fact
     return Factored(_ONE, dict(same) | lowest), numerators
 
 
-def _expansion_size(numerators: list[Factored]) -> tuple[int, int | None]:
+def _expansion_size(numerators: list[Factored], small: int) -> tuple[int, int | None]:
     """A bound on the terms of the expanded sum, and its number of variables if that matters.
 
     The second is None if some factor is a nested sum that was never expanded.
@@ -264,7 +274,7 @@ def _expansion_size(numerators: list[Factored]) -> tuple[int, int | None]:
         if any(atom.poly is None for atom in term.powers):
             return 0, None
         length += prod(comb(atom.length + e - 1, e) for atom, e in term.powers.items())
-    if length <= _SMALL_EXPANSION:
+    if length <= small:
         return length, 0
     variables = len(set().union(*(a.variables for term in numerators for a in term.powers)))
     degree = max(sum(atom.degree * e for atom, e in term.powers.items()) for term in numerators)

@@ -25,6 +25,8 @@ from .vocabulary import CONSTANTS, FUNCTIONS, NOT_FINITE, Vocabulary, decimal
 
 _FROM_SUPERSCRIPT = str.maketrans(SUPERSCRIPTS + "⁻", "0123456789-")
 _ROOTS = {sympy.sqrt: S.Half, sympy.cbrt: S.One / 3}
+_FOREIGN_NUMBER = re.compile(r"0x[0-9a-fA-F]|\d+_\d|\d*\.\d*[dD][-+]?\d\d|\d+\.\d+f-?\d")
+_HIGH_DERIVATIVE = re.compile(r"\^\(([0-9]{1,3})\)\(")
 _UNDEFINED = frozenset("fghFGH")
 
 
@@ -80,6 +82,12 @@ class Parser:
             return self._sum()
         except LimitError as error:
             raise self.text.error(first.start, str(error), LimitError) from None
+
+    def whole(self) -> Expr:
+        """One expression, and nothing after it."""
+        value = self.entry()
+        self.expect("end", "an operator")
+        return value
 
     @contextmanager
     def _deeper(self, separating: bool) -> Iterator[None]:
@@ -176,6 +184,10 @@ class Parser:
     def _unit(self) -> Expr:
         """The imaginary unit, if the number goes on as in 2j; otherwise 1."""
         token = self.peek()
+        if _FOREIGN_NUMBER.match(self.text.content, self.tokens[self.position - 1].start):
+            raise self.error(
+                token, "this can be one number or a product; write it as 1e3 or with *"
+            )
         if token.spaced or token.text not in ("i", "j", "im") or self.dialect.juxtaposed:
             return S.One
         name = token.text
@@ -189,6 +201,12 @@ class Parser:
 
     def _name(self, token: Token) -> Expr:
         name, after, dialect = token.text.rpartition(".")[2], self.peek(), self.dialect
+        if after.kind == "prime" and name in _UNDEFINED and self._function(name):
+            return self._derivative(token, len(self.take().text))
+        high = _HIGH_DERIVATIVE.match(self.text.content, after.start)
+        if high and name in _UNDEFINED and self._function(name):
+            self.position += 4
+            return self._derivative(token, int(high[1]))
         opens = after.kind == ("[" if dialect.wolfram else "(")
         if opens and not (after.spaced and self._separating):
             if name == "Symbol" and self.peek(1).kind == "string":
@@ -202,7 +220,7 @@ class Parser:
                     token, f"unknown function {name}; for a product, write {name}*(...)"
                 )
         if name in NOT_FINITE:
-            raise self.error(token, f"an entry must be finite, and {name} is not")
+            raise self.error(token, f"an entry must be a finite number, and {name} is not")
         if name == self.vocabulary.imaginary:
             self.vocabulary.note(
                 f"{name} is read as the imaginary unit; --imaginary none makes it a symbol"
@@ -225,6 +243,10 @@ class Parser:
             return sympy.gamma
         return FUNCTIONS.get(name)
 
+    def _derivative(self, token: Token, order: int) -> Expr:
+        x, f = sympy.Dummy(), sympy.Function(token.text)
+        return self._call(token, lambda at: f(x).diff(x, order).subs(x, at))
+
     def _quoted_symbol(self) -> Expr:
         self.take()
         name = unquote(self.take().text)
@@ -244,6 +266,9 @@ class Parser:
         args = self.arguments()
         if self.dialect.wolfram and function is sympy.log:
             args.reverse()  # Log[b, x]
+        return self._applied(token, function, args)
+
+    def _applied(self, token: Token, function: Any, args: list[Expr]) -> Expr:
         try:
             if function in _ROOTS:
                 (radicand,) = args
@@ -280,8 +305,5 @@ def parse(
     end: int | None = None,
 ) -> Expr:
     """The one expression that the text, or a stretch of it, holds."""
-    tokens = [t for t in tokenize(text.content, start, end) if t.kind != "newline"]
-    parser = Parser(text, tokens, vocabulary, dialect)
-    value = parser.entry()
-    parser.expect("end", "an operator")
-    return value
+    tokens = [t for t in tokenize(text.content, start, end, False) if t.kind != "newline"]
+    return Parser(text, tokens, vocabulary, dialect).whole()

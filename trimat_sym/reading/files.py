@@ -50,8 +50,8 @@ def read_stream(stream: BinaryIO, origin: str) -> bytes:
     return data
 
 
-def decode(data: bytes, origin: str, vocabulary: Vocabulary, encoding: str | None = None) -> Text:
-    encoding = encoding or _detect(data)
+def decode(data: bytes, origin: str, vocabulary: Vocabulary) -> Text:
+    encoding = vocabulary.encoding or _detect(data)
     try:
         content = data.decode(encoding or "utf-8")
     except LookupError:
@@ -80,6 +80,11 @@ def _detect(data: bytes) -> str | None:
 
 def as_text(content: str, origin: str = "") -> Text:
     limits.FILE_SIZE.check(len(content), origin or "the text")
+    if len(content) > 10_000:
+        longest = max(
+            (x.end() - x.start() for x in re.finditer(r"(?<!\w)\w{1000,}", content)), default=0
+        )
+        limits.DIGITS.check(longest, "a number or a name")
     return Text(
         re.sub("\r+\n|[\r\x85\u2028\u2029]", "\n", content).lstrip("\ufeff").rstrip("\x1a"), origin
     )

@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import os
+import re
 from typing import Any
 
+from ..errors import InputError
 from ..source import Source
 from .brackets import is_bracketed, read_brackets
 from .files import as_text, decode, names_a_file, read_bytes
+from .labels import is_title
+from .latex import is_latex, read_latex
 from .objects import read_object
+from .results import is_json, is_listing, read_json, read_listing
 from .shapes import from_grid
 from .tables import read_table
 from .tokens import Text
 from .vocabulary import Vocabulary
+from .workbooks import read_workbook
 
 
 def read_source(matrix: Any, vocabulary: Vocabulary) -> Source:
@@ -25,10 +31,27 @@ def read_source(matrix: Any, vocabulary: Vocabulary) -> Source:
 
 
 def read_data(data: bytes, origin: str, vocabulary: Vocabulary) -> Source:
+    if data.startswith(b"PK\x03\x04"):
+        return read_workbook(data, origin, vocabulary)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{origin} is in the old .xls format; save it as .xlsx or CSV")
     return _read_text(decode(data, origin, vocabulary), vocabulary)
 
 
 def _read_text(text: Text, vocabulary: Vocabulary) -> Source:
-    if is_bracketed(text.content):
+    content = text.content
+    if is_json(content):
+        return read_json(text, vocabulary)
+    if is_listing(content):
+        return read_listing(text, vocabulary)
+    if re.match(r"# .*\b[fgh]\([BAM]\).* =\n", content):  # our own result for an undefined f
+        vocabulary.functions = True
+    if is_bracketed(content):
         return from_grid(read_brackets(text, vocabulary))
+    if is_latex(content):
+        return read_latex(text, vocabulary)
+    title = re.match(r"\s*[^\W\d].*", content)
+    if title and is_bracketed(content[title.end() :]) and is_title(title[0], title[0].split()):
+        rest = re.sub(".", " ", title[0]) + content[title.end() :]
+        return from_grid(read_brackets(Text(rest, text.origin), vocabulary))
     return read_table(text, vocabulary)

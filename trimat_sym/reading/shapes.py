@@ -11,18 +11,22 @@ from ..errors import InputError
 from ..source import Source
 
 
+class ShapeError(InputError):
+    """The cells do not make a square."""
+
+
 def check_square(widths: Sequence[int]) -> int:
     """The size of a square matrix with rows of these lengths."""
     if not any(widths):
-        raise InputError("the matrix is empty")
+        raise ShapeError("the matrix is empty")
     limits.DIMENSION.check(len(widths), "the matrix")
     for n, width in enumerate(widths):
         if width != widths[0]:
-            raise InputError(
+            raise ShapeError(
                 f"the rows differ in length: row 1 has {count(widths[0])}, row {n + 1} has {width}"
             )
     if widths[0] != len(widths):
-        raise InputError(f"the matrix is not square: it is {len(widths)} by {widths[0]}")
+        raise ShapeError(f"the matrix is not square: it is {len(widths)} by {widths[0]}")
     return len(widths)
 
 

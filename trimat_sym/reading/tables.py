@@ -1,28 +1,170 @@
-"""One row a line."""
+"""One row a line: CSV, TSV and columns of text."""
 
 from __future__ import annotations
 
-from sympy import Expr
+import re
+from itertools import takewhile
+from typing import NamedTuple
 
+from .. import limits
+from ..errors import InputError
 from ..source import Source
-from .expressions import Parser
-from .shapes import from_grid
-from .tokens import Text, tokenize
+from .expressions import unquote
+from .grids import read_sheet
+from .labels import is_title
+from .sheets import Ambiguity, Sheet
+from .tokens import Text
 from .vocabulary import Vocabulary
+
+SPACES, WIDE_SPACES = " ", "  "
+_LONGEST_TITLE = 8  # lines
+
+_QUOTED = r'"(?:[^"\n]|"")*"'
+_SINGLE_QUOTED = r"(?<![^\s(])'(?:[^'\\\n]|\\.)*'"
+_COMMENT = re.compile(r"""\s*"?(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```)|[\s|:+=-]*$|sep=.$""")
+_TRAILING_COMMENT = re.compile(rf"{_QUOTED}|{_SINGLE_QUOTED}|(\s#(?!N/A|[A-Z/0]+[!?]).*)")
+_SEPARATORS = {SPACES: r"\s+", WIDE_SPACES: r"\s{2,}"}
+_GOES_ON = re.compile(r"[-+−–]$|[*/^×·%]")
+
+
+class Line(NamedTuple):
+    start: int
+    text: str
 
 
 def read_table(text: Text, vocabulary: Vocabulary) -> Source:
-    parser = Parser(text, tokenize(text.content), vocabulary)
-    rows: list[list[Expr]] = [[]]
-    while not parser.accept("end"):
-        if parser.accept("newline", ";"):
-            rows.append([])
+    lines = _lines(text.content)
+    titles = title_lines(lines, SPACES)
+    for start, line in lines[titles:]:
+        if line.count('"') % 2 and "'" not in line:
+            raise text.error(start + line.rindex('"'), "a quoted cell must end in its own line")
+    data = "\n".join(line.text.strip(" ") for line in lines[titles:] or lines[-1:])
+    bare = re.sub(rf"{_QUOTED}|{_SINGLE_QUOTED}|\([^()\n]*\)", "x", data)
+
+    def read(separator: str, stairs: bool = True) -> Source:
+        return _read(text, lines, separator, vocabulary, stairs)
+
+    separator = _separator(bare, vocabulary)
+    if separator == "," and not re.search(r"(?<!\d),|,(?!\d)", bare) and re.search(r"\S +\S", bare):
+        return _commas_or_spaces(text, lines, vocabulary)
+    try:
+        return read(separator)
+    except InputError as error:
+        if isinstance(error, Ambiguity) or separator not in ("\t", SPACES):
+            raise
+        try:  # tabs may only align the columns, and a name may hold a space
+            return read(SPACES, stairs=False) if separator == "\t" else read(WIDE_SPACES)
+        except InputError:
+            raise error from None
+
+
+def _separator(bare: str, vocabulary: Vocabulary) -> str:
+    if ";" in bare:
+        return ";"
+    if "|" in bare:
+        return "|"
+    if any("\t" in line.strip() for line in bare.splitlines()) and not re.search(r",\t|\t,", bare):
+        return "\t"
+    return "," if "," in bare and (vocabulary.decimal != "," or '"' in bare) else SPACES
+
+
+def _commas_or_spaces(text: Text, lines: list[Line], vocabulary: Vocabulary) -> Source:
+    """Each comma stands between digits, as in 0,5 -1,5."""
+    found, errors = [], []
+    for separator in [","] if vocabulary.decimal else [",", SPACES]:
+        try:
+            stairs = separator == "," or len(lines) > 2
+            found.append(_read(text, lines, separator, vocabulary, stairs))
+        except InputError as error:
+            errors.append(error)
+    if len(found) == 2:
+        raise text.error(
+            text.content.index(",", lines[-1].start if "," in lines[-1].text else 0),
+            "commas can part the cells (--decimal point) or be decimal commas (--decimal comma)",
+        )
+    if not found:
+        raise next((x for x in errors if isinstance(x, Ambiguity)), errors[0])
+    return found[0]
+
+
+def _read(
+    text: Text, lines: list[Line], separator: str, vocabulary: Vocabulary, stairs: bool = True
+) -> Source:
+    split = [(line, cells) for line in lines if any(cells := _cells(line.text, separator))]
+
+    def fault(row: int, column: int, offset: int, message: str, kind: type) -> Exception:
+        (start, line), cells = split[row]
+        position = 0
+        for j, cell in enumerate(cells[: column + 1]):
+            if j and separator not in _SEPARATORS:
+                position = line.find(separator, position) + 1
+            position = max(position, line.find(cell, position)) + len(cell) * (j < column)
+        return text.error(start + position + offset, message, kind)
+
+    sheet = Sheet([cells for _, cells in split], fault, comma_is_usual=separator == ";")
+    titles = 0 if vocabulary.labels == "none" else title_lines([x for x, _ in split], separator)
+    if separator != SPACES:  # a line that fills the table's width belongs to the table
+        full = max([3, *map(len, sheet.rows)])
+        titles = next((i for i in range(titles) if sum(map(bool, sheet.rows[i])) == full), titles)
+    return read_sheet(sheet, titles, vocabulary, stairs)
+
+
+def title_lines(lines: list[Line], separator: str) -> int:
+    """How many of the first lines may be a title."""
+    first = (line.text[:500] for line in lines[:_LONGEST_TITLE])
+    return len(list(takewhile(lambda x: is_title(x, _cells(x, separator)), first)))
+
+
+def _lines(content: str) -> list[Line]:
+    """Without comments. Semicolons end rows, unless they separate cells."""
+    lines = []
+    for match in re.finditer(r".+", content):
+        if not _COMMENT.match(line := match[0]):
+            if "#" in line:
+                line = _TRAILING_COMMENT.sub(lambda x: "" if x[1] else x[0], line)
+            lines.append(Line(match.start(), line))
+            limits.DIMENSION.check(len(lines) // 2, "the matrix")
+    if len(lines) == 1 and ";" in lines[0].text:
+        return [Line(lines[0].start + x.start(), x[0]) for x in re.finditer("[^;]+", lines[0].text)]
+    if not any(";" in line.text.rstrip()[:-1] for line in lines):
+        return [Line(start, line.rstrip(" ").removesuffix(";")) for start, line in lines]
+    return lines
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    pattern = _SEPARATORS.get(separator, re.escape(separator))
+    line = line.strip() if separator in _SEPARATORS else line
+    if not re.search("[\"'(]", line):
+        parts = re.split(pattern, line, maxsplit=100 * limits.DIMENSION.value)
+    else:
+        parts, depth, start = [], 0, 0
+        for x in re.finditer(rf"{_QUOTED}|{_SINGLE_QUOTED}|[()]|({pattern})", line):
+            depth += (x[0] == "(") - (x[0] == ")" and depth > 0)
+            if x[1] and not depth:
+                parts.append(line[start : x.start()])
+                start = x.end()
+                if len(parts) % 4096 == 0:
+                    limits.DIMENSION.check(len(parts) // 100, "the matrix")
+        parts.append(line[start:])
+    if separator == SPACES:
+        parts = _rejoined(parts)
+    cells = [part.strip() for part in parts]
+    limits.DIMENSION.check(len(cells) // 2, "the matrix")
+    return list(map(_unquoted, cells)) if '"' in line or "'" in line else cells
+
+
+def _rejoined(parts: list[str]) -> list[str]:
+    """As in MATLAB, "1 -2" is two cells and "1 - 2" is one."""
+    groups: list[list[str]] = []
+    for part in parts:
+        if groups and (_GOES_ON.match(part) or groups[-1][-1][-1] in "+-−–*/^×·"):
+            groups[-1].append(part)
         else:
-            rows[-1].append(parser.entry(separating=True))
-            if not (
-                parser.accept(",")
-                or parser.peek().spaced
-                or parser.peek().kind in ("newline", ";", "end")
-            ):
-                raise parser.unexpected("an operator or the next entry")
-    return from_grid([row for row in rows if row])
+            groups.append([part])
+    return list(map(" ".join, groups))
+
+
+def _unquoted(cell: str) -> str:
+    if re.fullmatch(_QUOTED, cell):
+        return cell[1:-1].replace('""', '"').strip()
+    return unquote(cell) if re.fullmatch(_SINGLE_QUOTED, cell) else cell

@@ -6,28 +6,33 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from .. import limits
 from ..errors import InputError
 
 _SHOWN = 70  # characters of a long line in a message
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _LETTER = rf"[^\W\d{SUPERSCRIPTS}₀-₉½¼¾⅓⅔]"
 NAME = rf"{_LETTER}(?:{_LETTER}|[0-9₀-₉\u0300-\u036f])*"
-_TOKEN = re.compile(
-    rf"""(?P<newline>\n)
-    |(?P<space>[^\S\n]+|[\u200b\ufeff]|\#.*|\.\.\.[^\S\n]*\n|(?<![\d.])%(?!(?:e|i|pi)\b).*)
-    |(?P<number>(?:[0-9]+(?:\.(?![*/^][^0-9(]|\.\.))?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?%?)
+_PATTERN = rf"""(?P<newline>\n)
+    |(?P<space>[^\S\n]+|[\u200b\ufeff]|COMMENTS)
+    |(?P<number>(?:[0-9]+(?:\.(?![*/^][^0-9(]|\.\.))?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?PERCENT)
     |(?P<name>(?:(?:np|numpy|sp|sympy|math)\.)?{NAME}|%(?:e|i|pi)\b)
+    |(?P<prime>(?<=\w)'+(?=\())
     |(?P<string>"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*')
     |(?P<superscript>⁻?[{SUPERSCRIPTS}]+)
-    |(?P<sign>\*\*|\*\^|//|.)""",
-    re.VERBOSE,
+    |(?P<sign>\*\*|\*\^|//|.)"""
+_COMMENTS = r"\#.*|\.\.\.[^\S\n]*\n|(?<![\d.])%(?!(?:e|i|pi)\b).*"
+# Within one entry there are no comments, so "12.5 %" is a percentage.
+_WITH_COMMENTS, _WITHOUT = (
+    re.compile(_PATTERN.replace("COMMENTS", comments).replace("PERCENT", percent), re.VERBOSE)
+    for comments, percent in ((_COMMENTS, "%?"), ("(?!)", r"(?:[^\S\n]?%(?![a-z]))?"))
 )
 _SPELLINGS = {"**": "^", "//": "/", "÷": "/", "∕": "/", "⁄": "/"}
 _SPELLINGS |= dict.fromkeys("−–—‐‑", "-") | dict.fromkeys("×·⋅∗", "*")
 
 
 class Token(NamedTuple):
-    kind: str  # number, name, string, superscript, newline, end; or the sign itself
+    kind: str  # number, name, string, prime, superscript, newline, end; or the sign itself
     text: str
     start: int
     spaced: bool = False  # is there white space before it?
@@ -53,10 +58,17 @@ class Text:
         return kind(f"{where}: {message}\n    {shown}\n    {' ' * (column - cut)}^")
 
 
-def tokenize(content: str, start: int = 0, end: int | None = None) -> list[Token]:
+def tokenize(
+    content: str, start: int = 0, end: int | None = None, comments: bool = True
+) -> list[Token]:
     end = len(content) if end is None else end
     tokens, spaced = [], False
-    for match in _TOKEN.finditer(content, start, end):
+    if end - start > 10_000:  # tokens take a hundred times the memory of their text
+        parts = max(
+            sum(content.count(c, start, end) for c in signs) for signs in (",;", "+-*/(", " ")
+        )
+        limits.TERMS.check(parts / 2, "the text", "Save a large matrix as CSV. ")
+    for match in (_WITH_COMMENTS if comments else _WITHOUT).finditer(content, start, end):
         kind, text = match.lastgroup or "", match.group()
         if kind == "space":
             spaced = True

@@ -12,8 +12,10 @@ from flint import fmpz
 from sympy import Expr, Rational, Symbol
 
 from .. import limits
+from ..errors import InputError
 
 NOT_FINITE = "nan NaN NAN NA inf Inf INF Infinity infinity oo zoo Indeterminate".split()
+NOT_FINITE += "None null NULL missing True False true false TRUE FALSE ComplexInfinity".split()
 CONSTANTS = {"pi": sympy.pi, "π": sympy.pi, "%pi": sympy.pi, "%e": sympy.E, "%i": sympy.I}
 
 _CIRCULAR = "sin cos tan cot sinh cosh tanh coth".split()
@@ -28,7 +30,7 @@ FUNCTIONS |= {"atan2": sympy.atan2, "KroneckerDelta": sympy.KroneckerDelta}
 FUNCTIONS |= {"log10": lambda x: sympy.log(x, 10), "log2": lambda x: sympy.log(x, 2)}
 FUNCTIONS |= dict.fromkeys(("Rational", "Fraction"), lambda p, q=1: p / q)
 
-_NUMBER = re.compile(r"([0-9]*)\.?([0-9]*)(?:[eE]([-+]?[0-9]+))?(%?)")
+_NUMBER = re.compile(r"([0-9]*)\.?([0-9]*)(?:[eE]([-+]?[0-9]+))?\s?(%?)")
 
 
 @dataclass
@@ -39,6 +41,9 @@ class Vocabulary:
     assumptions: dict[str, dict[str, bool]] = field(default_factory=dict)
     positive: bool = False
     imaginary: str = "I"  # the name of the imaginary unit
+    labels: str | None = None  # where a table has its names: none, row, column or both
+    decimal: str | None = None  # the decimal mark of a table
+    encoding: str | None = None
     functions: bool = False  # is f(a) in a matrix an undefined function?
     notes: list[str] = field(default_factory=list)  # choices that the user should hear of
 
@@ -47,6 +52,19 @@ class Vocabulary:
         vocabulary = cls()
         vocabulary.learn(symbols)
         return vocabulary
+
+    @classmethod
+    def chosen(
+        cls, labels: str | None, decimal: str | None, encoding: str | None, imaginary: str
+    ) -> Vocabulary:
+        """With the options of `read_matrix` and of the command line."""
+        if labels not in (None, "none", "row", "column", "both"):
+            raise InputError(f"labels must be none, row, column or both, not {labels!r}")
+        if decimal not in (None, "point", "comma"):
+            raise InputError(f"decimal must be point or comma, not {decimal!r}")
+        mark = decimal and {"point": ".", "comma": ","}[decimal]
+        unit = "" if imaginary == "none" else imaginary
+        return cls(labels=labels, decimal=mark, encoding=encoding, imaginary=unit)
 
     @classmethod
     def beside_function(cls, f: Any) -> Vocabulary:

@@ -9,10 +9,9 @@ from typing import Any
 import sympy
 from sympy import Basic, Expr
 
+from ..reading.results import FORMAT
 from .arranging import Arranger
 from .plain import SympySyntax
-
-FORMAT = 1
 
 
 class Strings:

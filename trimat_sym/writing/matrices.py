@@ -13,7 +13,7 @@ _LARGEST_GRID = 12
 
 
 def matrix_blocks(
-    notation: Notation, head: str, title: Node | None, cells: Mapping[Place, Node]
+    notation: Notation, head: str, title: Node | None, cells: Mapping[Place, Node], grid: bool
 ) -> list[Block]:
     """One matrix if that fits, and else the nonzero entries and the diagonal."""
     size, name = notation.source.size, Indexed(head, ())
@@ -24,13 +24,15 @@ def matrix_blocks(
         prose("Let ", name, " = ", title, rest) if title else prose("The matrix is ", name, rest),
         Equations([(notation.at(head, *place), cells.get(place, ZERO)) for place in sorted(shown)]),
     ]
-    if size > _LARGEST_GRID:
+    if size > _LARGEST_GRID or not grid:
         return listed
-    grid = [[cells.get((n, m), ZERO) for m in range(size)] for n in range(size)]
-    return [Grid(title or name, grid, notation.source.labels, listed)]
+    rows = [[cells.get((n, m), ZERO) for m in range(size)] for n in range(size)]
+    return [Grid(title or name, rows, notation.source.labels, listed)]
 
 
-def entry_blocks(notation: Notation, cells: Mapping[Place, Node], whole: bool) -> list[Block]:
+def entry_blocks(
+    notation: Notation, cells: Mapping[Place, Node], whole: bool, grid: bool
+) -> list[Block]:
     """All of the result, or the entries that were asked for."""
     if notation.solution:
         time = notation.node(notation.f.time)  # type: ignore[union-attr]
@@ -38,7 +40,7 @@ def entry_blocks(notation: Notation, cells: Mapping[Place, Node], whole: bool) -
             Equations([(State(notation.source.state(n), time), x) for (n, _), x in cells.items()])
         ]
     if whole:
-        return matrix_blocks(notation, notation.result, notation.title(), cells)
+        return matrix_blocks(notation, notation.result, notation.title(), cells, grid)
     rows: list[tuple[Node, ...]] = [(notation.at(notation.result, *p), x) for p, x in cells.items()]
     return [
         prose("Let ", Indexed(notation.result, ()), " = ", notation.title(), "."),
@@ -49,4 +51,4 @@ def entry_blocks(notation: Notation, cells: Mapping[Place, Node], whole: bool) -
 def given_blocks(notation: Notation) -> list[Block]:
     """The matrix that the result is about."""
     cells = {place: notation.node(entry) for place, entry in notation.source.entries.items()}
-    return matrix_blocks(notation, notation.matrix, None, cells)
+    return matrix_blocks(notation, notation.matrix, None, cells, True)

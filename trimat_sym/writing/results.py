@@ -64,7 +64,8 @@ def numbers_document(formula: Formula, numbers: Mapping[Place, Expr], layout: La
 
 def _document(notation: Notation, written: Written, layout: Layout) -> Document:
     blocks = given_blocks(notation) if layout.given and not notation.solution else []
-    blocks += [*written.before, *entry_blocks(notation, written.cells, layout.entry is None)]
+    grid = not (written.before or written.after)  # a matrix that is copied must stand by itself
+    blocks += [*written.before, *entry_blocks(notation, written.cells, layout.entry is None, grid)]
     blocks += [*written.after, *notation.conditions(written.conditions)]
     for words, statements in layout.statements:
         blocks += notation.conditions(statements, words) if statements else [Words(words)]

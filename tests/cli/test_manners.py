@@ -1,0 +1,66 @@
+import io
+import os
+import subprocess
+import sys
+
+import pytest
+from support import ROOT
+
+from trimat_sym import progress
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+@pytest.mark.parametrize(("stream", "shown"), [(Terminal, True), (io.StringIO, False)])
+def test_progress_is_shown_only_on_a_terminal(trimat, monkeypatch, stream, shown):
+    monkeypatch.setattr(progress, "_DELAY", 0)
+    monkeypatch.setattr(sys, "stderr", stream())
+    assert "\r" not in trimat("exp", "examples/chain.txt").out
+    assert ("arranging [" in sys.stderr.getvalue()) == shown
+
+
+def test_ctrl_c_is_quiet_and_leaves_the_file(trimat, monkeypatch, tmp_path):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    (path := tmp_path / "out.txt").write_text("before")
+    monkeypatch.setattr(os, "replace", interrupt)
+    assert trimat("exp", "[1]", "-o", path) == (130, "", "")
+    assert list(tmp_path.iterdir()) == [path] and path.read_text() == "before"
+
+
+def test_a_closed_pipe_is_quiet():
+    read, write = os.pipe()
+    os.close(read)
+    command = [sys.executable, "-m", "trimat_sym", "exp", "examples/chain.txt"]
+    done = subprocess.run(command, stdout=write, stderr=subprocess.PIPE, cwd=ROOT)
+    os.close(write)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_assumptions(trimat):
+    assert "provided" in trimat("exp", "[a 0; 1 -b]").out
+    for options in (["--positive"], ["--assume", "a>0,b >= 0"]):
+        assert "provided" not in trimat("exp", "[a 0; 1 -b]", *options).out
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--assume", "k>0"], "--assume names k"),
+        (["--assume", "a>1"], "--assume takes"),
+        (["--assume", "a>0,a<0"], "no room"),
+        (["--assume", "a>0", "--at", "a=-1"], "contradicts --assume"),
+        (["--positive", "--at", "a=-1"], "contradicts --positive"),
+    ],
+)
+def test_bad_assumptions(trimat, options, message):
+    run = trimat("exp", "[a]", *options)
+    assert run.status == 2 and message in run.err
+
+
+def test_a_t_in_the_matrix_is_the_time(trimat):
+    assert "exp(t^2)" in trimat("exp", "[t]", "--positive").out

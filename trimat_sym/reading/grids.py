@@ -1,0 +1,123 @@
+"""From the cells of a table to a matrix: a title, names of states, and an empty triangle."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from sympy import S
+
+from .. import limits
+from ..errors import InputError
+from ..source import Source
+from .labels import find_labels
+from .shapes import ShapeError, check_square
+from .sheets import Ambiguity, Sheet, cell_values
+from .vocabulary import Vocabulary
+
+_SKIPPED = {"none": (0, 0), "row": (1, 0), "column": (0, 1), "both": (1, 1)}
+_SAID = {"row": "row is", "column": "column is", "both": "row and column are"}
+
+
+def read_sheet(sheet: Sheet, titles: int, vocabulary: Vocabulary, stairs: bool = True) -> Source:
+    """The first `titles` rows may be a title. With `stairs`, rows may stop at the diagonal."""
+    limits.DIMENSION.check(len(sheet.rows) - titles - 1, "the matrix")
+    found: list[tuple[Source, str, int]] = []
+    errors: list[InputError] = []
+    for first in range(min(titles, max(len(sheet.rows) - 2, 0)) + 1):
+        try:
+            found.append((*_read_from(sheet, first, vocabulary, stairs), first))
+        except Ambiguity:
+            if not found:
+                raise
+        except InputError as error:
+            errors.append(error)
+    if not found:
+        raise next((x for x in errors if not isinstance(x, ShapeError)), errors[-1])
+    source, labels, first = found[0]
+    if labels == "none" and any(other.size != source.size for other, _, _ in found):
+        raise sheet.error(
+            first,
+            0,
+            "this line can be a title (start it with #) or a row of symbols (--labels none)",
+            Ambiguity,
+        )
+    if first:
+        vocabulary.note(f"{' '.join(sheet.rows[first - 1]).strip()[:60]!r} is read as a title")
+    if labels != "none" and not vocabulary.labels:
+        vocabulary.note(f"the first {_SAID[labels]} read as the names of the states")
+    return source
+
+
+def _read_from(
+    sheet: Sheet, first: int, vocabulary: Vocabulary, stairs: bool
+) -> tuple[Source, str]:
+    rows, margin = _trimmed(sheet.rows[first:])
+    labels = vocabulary.labels or find_labels(sheet, rows, first)
+    down, right = _SKIPPED[labels]
+    body = [row[right:] for row in rows[down:]]
+    starts = _starts([len(row) for row in body], stairs, rows, labels)
+    size = len(body)
+    places: dict[str, tuple[int, int]] = {}
+    for n, row in enumerate(body):
+        for text in set(row).difference(places):
+            places[text] = first + down + n, margin + right + row.index(text)
+    blank = places.pop("", None)
+    values = cell_values(sheet, dict(sorted(places.items(), key=lambda x: x[1])), vocabulary)
+    nonzero = {text: value for text, value in values.items() if value is not S.Zero}
+    entries = {
+        (n, m): nonzero[text]
+        for n, row in enumerate(body)
+        for m, text in enumerate(row, starts[n])
+        if text in nonzero
+    }
+    sides = {0} | {(n > m) - (n < m) for n, m in entries}
+    for n, row in enumerate(body) if blank else ():
+        for m, text in enumerate(row, starts[n]):
+            if not text and (n > m) - (n < m) in sides:
+                message = "only the zero triangle may be left empty; write 0 if that is meant"
+                raise sheet.error(first + down + n, margin + right + m - starts[n], message)
+    if any(starts):
+        vocabulary.note("each row is taken to start at the diagonal")
+    top = [x for x in rows[0] if x][-size:] if down else []
+    side = [row[0] for row in rows[down:]] if right else top
+    if labels != "none" and (len(set(side) - {""}) != size or (down and len(set(top)) != size)):
+        raise sheet.error(first, margin, f"{size} states need {size} different names")
+    if side and side[-1].lower() in ("total", "sum") and not vocabulary.labels:
+        advice = f"remove the totals; or if {side[-1]} is a state, give --labels {labels}"
+        raise sheet.error(first + down + size - 1, margin, advice, Ambiguity)
+    odd = [name for name in top if name not in side]
+    if 0 < len(odd) < size:
+        message = f"a column is named {odd[0]}, but no row is"
+        raise sheet.error(first, margin + rows[0].index(odd[0]), message, Ambiguity)
+    if down and top != side and set(top) == set(side):
+        order = [side.index(name) for name in top]
+        entries = {(n, order[m]): x for (n, m), x in entries.items()}
+        vocabulary.note("the columns are put in the order of the rows")
+    counted = all(name.isdecimal() for name in side) and "0" in side  # such as pandas' own index
+    return Source(size, entries, tuple(side) if side and not counted else None), labels
+
+
+def _trimmed(rows: Sequence[list[str]]) -> tuple[list[list[str]], int]:
+    """Without the empty columns around the table; and how many there were on its left."""
+    if not rows:
+        raise ShapeError("the matrix is empty")
+    left = min(next(j for j, x in enumerate(row) if x) for row in rows)
+    right = max(next(j for j in range(len(row), 0, -1) if row[j - 1]) for row in rows)
+    return [row[left:right] for row in rows], left
+
+
+def _starts(widths: list[int], stairs: bool, rows: list[list[str]], labels: str) -> list[int]:
+    """The column in which each row starts."""
+    rising = list(range(1, len(widths) + 1))
+    if stairs and widths and widths in (rising, rising[::-1]):
+        return [0 if widths == rising else n for n in range(len(widths))]
+    try:
+        return [0] * check_square(widths)
+    except ShapeError as error:
+        extra = {1: "row", -1: "column"}.get(len(rows) - max(map(len, rows)))
+        if labels != "none":
+            raise ShapeError(f"{error}, without the names of the states") from None
+        if extra and len(rows) > 1 and len(set(widths)) == 1:
+            advice = f"if the first {extra} holds names, give --labels {extra}"
+            raise ShapeError(f"{error}; {advice}") from None
+        raise

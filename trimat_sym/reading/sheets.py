@@ -1,0 +1,105 @@
+"""A table as rows of texts, wherever it came from, and the values of its cells."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from sympy import Expr
+
+from ..errors import InputError
+from .expressions import PLAIN, Dialect, parse
+from .tokens import Text
+from .vocabulary import Vocabulary
+
+Fault = Callable[[int, int, int, str, type], Exception]  # row, column, offset, message, kind
+
+_MONTHS = "Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec"
+_NO_NUMBER = re.compile(rf"#.*|N/A|n/a|\d{{4}}-\d\d-\d\d.*|\d+-({_MONTHS})|({_MONTHS})-\d+")
+_COMMA = re.compile(r"(?<=\d),(?=\d)")
+_POINT = re.compile(r"\.\d")
+_SEVERAL_ARGUMENTS = re.compile(r"(?i:max|min|atan2|rational|fraction|delta|symbol)\(|log\(\D")
+_GROUPED = r"(?<![\w.,])[1-9]\d{{0,2}}(?:[{0}]\d{{3}})+(?![\d{0}])"
+
+
+class Ambiguity(InputError):
+    """There are two readings, so no third one is to be tried."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    rows: list[list[str]]  # without the white space and the quotes around a cell
+    fault: Fault
+    comma_is_usual: bool = False  # is a decimal comma to be expected, as between semicolons?
+    translate: Callable[[Text], str] | None = None  # from another notation to ours
+    dialect: Dialect = PLAIN
+
+    def error(self, row: int, column: int, message: str, kind: type = InputError) -> Exception:
+        return self.fault(row, column, 0, message, kind)
+
+
+@dataclass(frozen=True)
+class _Cell(Text):
+    """Errors in it are shown in the table."""
+
+    report: Callable[[int, str, type], Exception] | None = None
+
+    def error(self, position: int, message: str, kind: type = InputError) -> Exception:
+        assert self.report is not None
+        return self.report(position, message, kind)
+
+
+def cell_values(
+    sheet: Sheet, cells: dict[str, tuple[int, int]], vocabulary: Vocabulary
+) -> dict[str, Expr]:
+    """The value of each distinct text; `cells` says where it first stands."""
+    mark = "." if sheet.translate else _decimal_mark(sheet, cells, vocabulary)
+    values = {}
+    for text, (row, column) in cells.items():
+
+        def report(
+            offset: int, message: str, kind: type, i: int = row, j: int = column
+        ) -> Exception:
+            return sheet.fault(i, j, offset, message, kind)
+
+        if _NO_NUMBER.fullmatch(text):
+            raise sheet.error(
+                row, column, f"{text[:20]} is a date or a missing value, not a number"
+            )
+        if re.fullmatch(r"\([\d.,]+%?\)", text):
+            raise sheet.error(
+                row, column, "brackets can mean a negative number; write a sign instead"
+            )
+        cell = _Cell(text, report=report)
+        if sheet.translate:
+            cell = _Cell(sheet.translate(cell), report=lambda _, *rest, at=report: at(0, *rest))
+        elif mark == "," or "," in text:
+            cell = _Cell(_with_point(cell, mark), report=report)
+        values[text] = parse(cell, vocabulary, sheet.dialect)
+    return values
+
+
+def _decimal_mark(sheet: Sheet, cells: dict[str, tuple[int, int]], vocabulary: Vocabulary) -> str:
+    commas = [x for x in cells if _COMMA.search(x) and not _SEVERAL_ARGUMENTS.search(x)]
+    if vocabulary.decimal or not commas:
+        return vocabulary.decimal or "."
+    grouped = all("," not in re.sub(_GROUPED.format(","), "", x) for x in commas)
+    if any(map(_POINT.search, cells)) or (grouped and not sheet.comma_is_usual):
+        raise sheet.error(
+            *cells[commas[0]],
+            "this comma can be a decimal comma (--decimal comma) or stand between thousands "
+            "(--decimal point)",
+            Ambiguity,
+        )
+    return ","
+
+
+def _with_point(cell: Text, mark: str) -> str:
+    if _SEVERAL_ARGUMENTS.search(cell.content):
+        return cell.content
+    other = "." if mark == "," else ","
+    text = re.sub(_GROUPED.format(other), lambda x: x[0].replace(other, ""), cell.content)
+    if mark == "," and (point := _POINT.search(text)):
+        raise cell.error(point.start(), "this is a point, but the decimal mark is a comma")
+    return _COMMA.sub(".", text) if mark == "," else text

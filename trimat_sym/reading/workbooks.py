@@ -1,0 +1,71 @@
+"""The first sheet of an .xlsx file that holds anything."""
+
+from __future__ import annotations
+
+import io
+import warnings
+import zipfile
+from itertools import takewhile
+from typing import Any
+
+from .. import limits
+from ..errors import InputError, TrimatError
+from ..extras import require
+from ..source import Source
+from .grids import read_sheet
+from .labels import is_title
+from .sheets import Sheet
+from .vocabulary import Vocabulary
+
+Rows = dict[int, list[str]]  # by their numbers
+
+
+def read_workbook(data: bytes, origin: str, vocabulary: Vocabulary) -> Source:
+    openpyxl = require("openpyxl", "reading .xlsx")
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles
+            limits.FILE_SIZE.check(
+                sum(x.file_size for x in archive.filelist), f"{origin}, unpacked,"
+            )
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
+                for computed in (True, False)
+            )
+            pages = ((x.title, _rows(x, formulas[x.title])) for x in values.worksheets)
+            title, rows = next((page for page in pages if page[1]), ("", {}))
+    except TrimatError:
+        raise
+    except Exception as error:  # openpyxl has no error of its own for a damaged file
+        raise InputError(f"{origin} cannot be read as .xlsx: {error}") from None
+    if len(values.worksheets) > 1:
+        vocabulary.note(f"of the sheets in {origin}, {title!r} is read")
+
+    def fault(row: int, column: int, offset: int, message: str, kind: type) -> Exception:
+        address = f"{openpyxl.utils.get_column_letter(column + 1)}{list(rows)[row]}"
+        return kind(f"{origin}, cell {address}: {message}")
+
+    cells = list(rows.values())
+    titles = takewhile(lambda row: is_title(" ".join(row), row), cells[:8])
+    return read_sheet(Sheet(cells, fault), len(list(titles)), vocabulary)
+
+
+def _rows(values: Any, formulas: Any) -> Rows:
+    rows: Rows = {}
+    for page in (values, formulas):
+        page.reset_dimensions()  # what a file says of its own extent can be wrong
+    pairs = zip(values.values, formulas.values, strict=True)
+    for number, (row, typed) in enumerate(pairs, 1):
+        cells = list(map(_text, row, typed))
+        if any(cells) and not next(filter(None, cells)).startswith("# "):
+            rows[number] = cells
+            limits.DIMENSION.check(max(len(rows), len(cells)) // 2, "the matrix")
+    width = max(map(len, rows.values()), default=0)
+    return {number: cells + [""] * (width - len(cells)) for number, cells in rows.items()}
+
+
+def _text(value: Any, typed: Any) -> str:
+    if value is None:
+        return "" if typed is None else "#uncomputed formula"
+    # Spreadsheets show 15 digits, and what lies beyond is the rounding error of their formulas.
+    return f"{value:.15g}" if isinstance(value, float) else str(value).strip()
