@@ -4,67 +4,66 @@ from __future__ import annotations
 
 import json
 import os
-import resource
+import re
 import signal
 import subprocess
 import sys
 import tempfile
-import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from importlib import import_module
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 Figures = dict[str, Any]
+
 MEMORY_CAP = 6 * 2**30
+CAPPED = "cap"
+
+# A process inherits the peak memory of the one that started it, so a small one does the starting.
+_STARTER = f"""
+import resource, subprocess, sys
+resource.setrlimit(resource.RLIMIT_AS, ({MEMORY_CAP}, {MEMORY_CAP}))
+status = subprocess.call(sys.argv[1:])
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print("\\nPEAK", peak >> (20 if sys.platform == "darwin" else 10))
+sys.exit(status)
+"""
 
 
-@dataclass(frozen=True)
-class Finished:
+class Finished(NamedTuple):
     output: str
-    megabytes: float  # peak resident memory of the whole process
-    failure: str = ""  # "cap", or what went wrong
+    megabytes: int  # peak resident memory of the whole process
+    failure: str = ""  # CAPPED, or what went wrong
 
 
 def run_child(command: Sequence[str], seconds: float, stdin: str = "") -> Finished:
-    def limit() -> None:
-        resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
-
     with tempfile.TemporaryDirectory() as folder:
-        given, printed = Path(folder, "in"), Path(folder, "out")
-        given.write_text(stdin)
-        with given.open() as source, printed.open("w") as sink:
-            child = subprocess.Popen(
-                command,
-                stdin=source,
-                stdout=sink,
-                stderr=subprocess.STDOUT,
-                cwd=folder,
-                preexec_fn=limit,
-                start_new_session=True,
-            )
-        timer = threading.Timer(seconds, os.killpg, (child.pid, signal.SIGKILL))
-        timer.start()
+        child = subprocess.Popen(
+            [sys.executable, "-S", "-c", _STARTER, *command],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            cwd=folder,
+            text=True,
+            errors="replace",
+            start_new_session=True,
+        )
         try:
-            _, status, usage = os.wait4(child.pid, 0)
-        except KeyboardInterrupt:
-            os.killpg(child.pid, signal.SIGKILL)
-            raise
+            printed, _ = child.communicate(stdin, seconds)
+        except subprocess.TimeoutExpired:
+            return Finished("", 0, CAPPED)
         finally:
-            capped = timer.finished.is_set()
-            timer.cancel()
-        child.returncode = os.waitstatus_to_exitcode(status)
-        output = printed.read_text(errors="replace")
-    last = output.strip().rpartition("\n")[2][:60]
-    failure = "cap" if capped else f"failed: {last}" if child.returncode else ""
-    return Finished(output, usage.ru_maxrss / 1024, failure)
+            if child.poll() is None:
+                os.killpg(child.pid, signal.SIGKILL)
+                child.communicate()
+    output, _, peak = printed.rpartition("\nPEAK ")
+    last = re.sub(r"\S*/", "", output.strip().rpartition("\n")[2])[:60]
+    return Finished(output, int(peak), f"failed: {last}" if child.returncode else "")
 
 
 def run_job(job: Callable[..., Figures], *arguments: object, seconds: float = 120) -> Figures:
     """The figures that a function returns in a fresh process, with "megabytes"; or "failure"."""
     call = json.dumps([job.__module__, job.__name__, arguments])
-    done = run_child([sys.executable, __file__, call], seconds)
+    done = run_child([sys.executable, os.path.abspath(__file__), call], seconds)
     if done.failure:
         return {"failure": done.failure}
     return {"megabytes": done.megabytes} | json.loads(done.output.splitlines()[-1])

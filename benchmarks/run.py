@@ -1,22 +1,32 @@
-"""Time exp(tB) beside SymPy."""
+"""Run the benchmarks, or those that are named, and write their tables and plots into docs/."""
 
-from harness import run_job, table
+import argparse
 
-SMALL = [
-    ("chain", 5),
-    ("generic", 4),
-    ("dense", 10),
-    ("kingman", 20),
-    ("mutation", 5),
-    ("transit", 5),
-    ("recombination", 3),
-]
+import accuracy
+import network
+import peers
+import proofs
+import scale
+
+PARTS = {
+    "peers": peers.main,
+    "floor": scale.floor,
+    "large": scale.large,
+    "growth": scale.growth,
+    "reuse": scale.reuse,
+    "start": scale.start_up,
+    "reading": scale.reading,
+    "proofs": proofs.main,
+    "network": network.main,
+    "accuracy": accuracy.main,
+}
 
 if __name__ == "__main__":
-    rows = []
-    for name, size in SMALL:
-        ours, theirs = (
-            run_job("exponential", system, name, size)["seconds"] for system in ("trimat", "SymPy")
-        )
-        rows.append([f"{name}({size})", f"{ours:.4f}", f"{theirs:.2f}", f"{theirs / ours:.0f}"])
-    print(table(["matrix", "trimat, s", "SymPy, s", "ratio"], rows))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    names = parser.parse_args().parts or list(PARTS)
+    if unknown := set(names) - PARTS.keys():
+        parser.error(f"there is no part {', '.join(unknown)}")
+    for name in names:
+        print(f"## {name}", flush=True)
+        PARTS[name]()

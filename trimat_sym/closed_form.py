@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from sympy import Basic, Expr, ImmutableMatrix
+from sympy import Basic, Expr, ImmutableMatrix, S
 
 from .engine.formula import Formula, Place
 from .errors import InputError
 from .fields.balls import LOCK
+from .fields.canonical import allocating, sparse_matrix
 from .handles import Handle, index, place, selection
 from .numerics.digits import certain
 from .numerics.doubles import numpy_function
@@ -52,8 +53,12 @@ class ClosedForm(Handle):
 
     def _select(self, key: Any, compute: Callable[[Sequence[Place]], list[Expr]]) -> Any:
         rows, columns, single = selection(key, self._formula.spectrum.size)
-        values = compute([(n, m) for n in rows for m in columns])
-        return values[0] if single else ImmutableMatrix(len(rows), len(columns), values)
+        reaches = self._formula.spectrum.reaches
+        cells = [(i, j) for i, n in enumerate(rows) for j, m in enumerate(columns) if reaches(n, m)]
+        values = compute([(rows[i], columns[j]) for i, j in cells])
+        if single:
+            return values[0] if values else S.Zero
+        return sparse_matrix((len(rows), len(columns)), dict(zip(cells, values, strict=True)))
 
     def matrix(self) -> ImmutableMatrix:
         """All entries.
@@ -104,7 +109,7 @@ class ClosedForm(Handle):
           P_{21} &= k_{1} t \, e^{-k_{1} t}
         \end{align*}
         """
-        with LOCK:
+        with LOCK, allocating():
             return as_latex(formula_document(self._formula, form, Layout(self._place(entry))))
 
     def _place(self, entry: Any) -> Place | None:

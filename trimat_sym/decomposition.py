@@ -15,6 +15,7 @@ from .engine.formula import Formula
 from .engine.spectrum import Spectrum
 from .errors import DomainError
 from .fields.balls import LOCK
+from .fields.canonical import sparse_matrix
 from .handles import Handle, index
 from .reading.matrices import read_source
 from .reading.objects import read_value
@@ -84,11 +85,11 @@ class Decomposition(Handle):
         [ 1, 0],
         [-1, 0]])
         """
-        size = self._spectrum.size
+        spectrum, size = self._spectrum, self._spectrum.size
         k = index(k, size)
         with LOCK:
-            entries = [self._spectrum.projection(n, k, m) for n in range(size) for m in range(size)]
-        return ImmutableMatrix(size, size, entries)
+            entries = {(n, m): spectrum.projection(n, k, m) for n, m in spectrum.places()}
+        return sparse_matrix((size, size), entries)
 
     def apply(self, f: Any) -> ClosedForm:
         """f(B), for a SymPy function, a Lambda, a Python callable, or text in x.

@@ -10,6 +10,7 @@ from sympy import Expr, ImmutableMatrix, S
 
 from . import guards
 from .errors import DomainError
+from .fields.canonical import sparse_matrix
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,7 @@ class Source:
         return frozenset().union(*(x.free_symbols for x in set(self.entries.values())))
 
     def matrix(self) -> ImmutableMatrix:
-        states = range(self.size)
-        return ImmutableMatrix(self.size, self.size, [self[n, m] for n in states for m in states])
+        return sparse_matrix((self.size, self.size), self.entries)
 
     def state(self, n: int) -> str:
         """How messages and formulas name a state: by its label, or counted from 1."""

@@ -1,10 +1,13 @@
 """The private constructors build exactly what the public ones build."""
 
+import gc
+
+import pytest
 import sympy
 from flint import fmpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import RATIONALS, a, b, c, t
+from support import RATIONALS, SYMBOLIC, a, b, c, t, triangular
 from sympy import Add, Dummy, Function, Mul, Pow, Symbol, exp
 
 from trimat_sym.fields import canonical
@@ -56,3 +59,23 @@ def test_sum(products):
     assert builder.sum(terms) == Add(*terms)
     ordered = sorted((term for term in terms if term.is_Mul), key=builder.key)
     assert builder.merge([term for term in terms if not term.is_Mul], ordered) == Add(*terms)
+
+
+@given(triangular(RATIONALS | SYMBOLIC) | triangular(RATIONALS) | triangular(st.integers(-2, 2)))
+def test_a_sparse_matrix_is_the_ordinary_one(B):
+    built = canonical.sparse_matrix(
+        B.shape, {(n, m): B[n, m] for n in range(B.rows) for m in range(B.cols)}
+    )
+    wanted = sympy.ImmutableMatrix(B)
+    assert built == wanted and hash(built) == hash(wanted) and built**2 == wanted**2
+    assert built.to_DM().domain == wanted.to_DM().domain and built._rep.domain == wanted._rep.domain
+
+
+@pytest.mark.parametrize("running", [True, False])
+def test_the_collector_is_left_as_it_was(running):
+    (gc.enable if running else gc.disable)()
+    with pytest.raises(KeyError), canonical.allocating():
+        raise KeyError
+    after = gc.isenabled()
+    gc.enable()
+    assert after == running

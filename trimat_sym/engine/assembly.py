@@ -55,8 +55,7 @@ def factor_out(spectrum: Spectrum, terms: list[Scaled]) -> tuple[Element, list[S
     direction = spectrum.eigenvalues[kind].direction
     if _turnable(front) and field.factors(first / front, direction)[0] < 0:
         front = -front  # the sign goes into a gap, and the first term is positive
-    inverse = front**-1
-    return front, [(kind, order, value * inverse) for kind, order, value in terms]
+    return front, [(kind, order, value.without(front)) for kind, order, value in terms]
 
 
 def front_factors(
@@ -213,6 +212,8 @@ class Assembler:
                 return self._public(front, terms)
         if not spectrum.field.free:
             return self._public(front, terms)
+        if field is None and len(terms) > 1 and (built := self._rational(terms)):
+            return built
         drafted = []
         for kind, order, x in terms:
             scale, numbers = slots[kind, order]  # type: ignore[misc]
@@ -224,6 +225,23 @@ class Assembler:
         if not (field and front.powers):
             return None, drafted
         return front_factors(field, front, spectrum.eigenvalues[terms[0][0]].direction), drafted
+
+    def _rational(self, terms: list[Coefficient]) -> Expr | None:
+        """Numbers times single values of f, the common case, which needs no numbering."""
+        keyed, lone, slots, factors = [], [], self._slots, self._factors
+        for kind, order, x in terms:
+            scale, numbers = slots[kind, order]  # type: ignore[misc]
+            if scale is not None or len(numbers) > 1:
+                return None
+            c = number(x)
+            if c is S.One or not numbers:
+                lone.append(factors[numbers[0] >> 1] if numbers else c)
+            else:
+                factor = factors[numbers[0] >> 1]
+                rank = _NUMBER_RANKS[c.__class__]
+                keyed.append((rank, c.p, c.q, self._builder.key(factor), node(Mul, (c, factor))))
+        keyed.sort()
+        return self._builder.merge(lone, [item[-1] for item in keyed])
 
     def _public(self, front: Element, terms: list[Coefficient]) -> Expr:
         spectrum = self._spectrum
@@ -254,7 +272,7 @@ class Assembler:
             if c is one:
                 keyed.append((len(order), _AFTER_NUMBERS, 0, 0, order, node(Mul, factors)))
             else:
-                key = class_key(c.__class__)[0]
+                key = _NUMBER_RANKS[c.__class__]
                 keyed.append((len(order) + 1, key, c.p, c.q, order, node(Mul, (c, *factors))))
         keyed.sort()
         total = self._builder.merge(lone, [item[-1] for item in keyed])
@@ -262,3 +280,6 @@ class Assembler:
 
 
 _AFTER_NUMBERS = class_key(sympy.Float)[0]
+_NUMBER_RANKS = {
+    x.__class__: class_key(x.__class__)[0] for x in (S.Half, -S.One, S.One * 2, S.One / 3)
+}

@@ -43,11 +43,10 @@ def classify(field: Field, values: Sequence[Element], doubts: list[Expr]) -> lis
     by_print: dict[Hashable, list[int]] = {}
     balls = _balls(field, values) if isinstance(field, Symbolic) and not field.free else []
     firsts: list[int] = []
+    near = _clusters(balls)
     for n, value in enumerate(values):
-        twins = by_print.setdefault(field.fingerprint(value), [])
-        suspects = twins
-        if balls:
-            suspects = [i for i, first in enumerate(firsts) if balls[first].overlaps(balls[n])]
+        twins = by_print.setdefault(near[n] if balls else field.fingerprint(value), [])
+        suspects = [i for i in twins if not balls or balls[firsts[i]].overlaps(balls[n])]
         kind = next(
             (i for i in suspects if vanishes(field, field.expanded([distinct[i], -value]), doubts)),
             len(distinct),
@@ -58,6 +57,20 @@ def classify(field: Field, values: Sequence[Element], doubts: list[Expr]) -> lis
             twins.append(kind)
         kinds.append(kind)
     return kinds
+
+
+def _clusters(balls: Sequence[Element]) -> list[int]:
+    """Numbers that are the same for balls that overlap, so that not all pairs are compared."""
+    if not all(ball.is_finite() for ball in balls):
+        return [0] * len(balls)
+    numbers, cluster, reach = [0] * len(balls), 0, None
+    with precision(256):
+        ends = sorted((x.real.lower(), x.real.upper(), n) for n, x in enumerate(balls))
+    for lower, upper, n in ends:
+        if reach is not None and lower > reach:
+            cluster += 1
+        numbers[n], reach = cluster, upper if reach is None else max(reach, upper)
+    return numbers
 
 
 def _balls(field: Symbolic, values: Sequence[Element]) -> list[Element]:

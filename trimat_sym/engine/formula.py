@@ -13,6 +13,7 @@ from .. import guards
 from ..errors import DomainError
 from ..fields.atoms import Polynomial
 from ..fields.balls import LOCK, Evaluator
+from ..fields.canonical import allocating, sparse_matrix
 from ..fields.exact import Element, Symbolic, tidy
 from ..progress import track
 from ..recursions.theta import Coefficient
@@ -122,7 +123,7 @@ class Formula:
         return [(i, j, total) for i, j, _, xs in like.values() if (total := field.sum(xs))]
 
     def entries(self, places: Sequence[Place]) -> list[Expr]:
-        with LOCK:
+        with LOCK, allocating():
             missing = [place for place in places if place not in self._entries]
             if self.root_terms:
                 built = [_multiplied(self._arrange(*place)) for place in track(missing, "entries")]
@@ -139,12 +140,8 @@ class Formula:
             return [self.simplified.get(place, self._entries[place]) for place in places]
 
     def matrix(self) -> ImmutableMatrix:
-        rows, columns = self.shape
-        flat = [S.Zero] * (rows * columns)
         places = self.places()
-        for (n, m), entry in zip(places, self.entries(places), strict=True):
-            flat[n * columns + m] = entry
-        return ImmutableMatrix(rows, columns, flat, copy=False)
+        return sparse_matrix(self.shape, dict(zip(places, self.entries(places), strict=True)))
 
     def arranged(self, n: int, m: int, names: Mapping[int, list[Expr]]) -> Arranged:
         """The entry for a reader: its terms in order, and their common factors in front.

@@ -110,6 +110,15 @@ class Factored:
                     del powers[atom]
         return Factored(self.constant * other.constant, powers)
 
+    def without(self, factor: Factored) -> Factored:
+        """The quotient by one of its factors."""
+        if not factor.powers.items() <= self.powers.items():
+            return self * factor**-1
+        powers = self.powers.copy()
+        for atom in factor.powers:
+            del powers[atom]
+        return Factored(self.constant / factor.constant, powers)
+
     def __pow__(self, n: int) -> Factored:
         return Factored(self.constant**n, {a: e * n for a, e in self.powers.items()} if n else {})
 

@@ -7,14 +7,31 @@ than a number. The node is then equal to the one that Mul or Add would build.
 
 from __future__ import annotations
 
+import gc
 from bisect import insort
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cache, cmp_to_key
 from typing import Any
 
 from flint import fmpq
-from sympy import Add, Basic, Expr, Integer, Mul, Pow, Rational, S, exp
+from sympy import (
+    EXRAW,
+    QQ,
+    ZZ,
+    Add,
+    Basic,
+    Expr,
+    ImmutableMatrix,
+    Integer,
+    Mul,
+    Pow,
+    Rational,
+    S,
+    exp,
+)
 from sympy.core.basic import ordering_of_classes
+from sympy.polys.matrices import DomainMatrix
 
 Key = tuple[Any, ...]
 
@@ -35,7 +52,11 @@ def node(kind: type, args: tuple[Expr, ...]) -> Expr:
 
 
 def number(value: fmpq) -> Rational:
-    p, q = int(value.p), int(value.q)
+    return rational(int(value.p), int(value.q))
+
+
+def rational(p: int, q: int) -> Rational:
+    """In lowest terms, with q > 0."""
     if q == 1:
         if -2 < p < 2:
             return _SINGLETONS[p]
@@ -51,6 +72,34 @@ def number(value: fmpq) -> Rational:
     result._args = ()
     result.p = p
     return result
+
+
+def sparse_matrix(
+    shape: tuple[int, int], entries: Mapping[tuple[int, int], Expr]
+) -> ImmutableMatrix:
+    """The ordinary matrix, which is sparse inside, without a pass over all its zeros."""
+    rows: dict[int, dict[int, Expr]] = {}
+    for (n, m), entry in entries.items():
+        if entry is not S.Zero:
+            rows.setdefault(n, {})[m] = entry
+    values = [x for row in rows.values() for x in row.values()]
+    if not all(x.is_Rational for x in values):
+        return ImmutableMatrix._fromrep(DomainMatrix(rows, shape, EXRAW))
+    domain = ZZ if all(x.is_Integer for x in values) else QQ
+    rows = {n: {m: domain.from_sympy(x) for m, x in row.items()} for n, row in rows.items()}
+    return ImmutableMatrix._fromrep(DomainMatrix(rows, shape, domain))
+
+
+@contextmanager
+def allocating() -> Iterator[None]:
+    """Pause the cycle collector: nodes form no cycles, and it would visit each many times."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 @cache

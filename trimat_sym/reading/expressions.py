@@ -27,6 +27,7 @@ _FROM_SUPERSCRIPT = str.maketrans(SUPERSCRIPTS + "⁻", "0123456789-")
 _ROOTS = {sympy.sqrt: S.Half, sympy.cbrt: S.One / 3}
 _FOREIGN_NUMBER = re.compile(r"0x[0-9a-fA-F]|\d+_\d|\d*\.\d*[dD][-+]?\d\d|\d+\.\d+f-?\d")
 _HIGH_DERIVATIVE = re.compile(r"\^\(([0-9]{1,3})\)\(")
+_DECIMAL = re.compile(r"[0-9]{1,30}(?:\.[0-9]{1,30})?")
 _UNDEFINED = frozenset("fghFGH")
 
 
@@ -305,5 +306,7 @@ def parse(
     end: int | None = None,
 ) -> Expr:
     """The one expression that the text, or a stretch of it, holds."""
+    if end is None and _DECIMAL.fullmatch(text.content, start):  # most cells of most tables
+        return decimal(text.content[start:])
     tokens = [t for t in tokenize(text.content, start, end, False) if t.kind != "newline"]
     return Parser(text, tokens, vocabulary, dialect).whole()

@@ -8,11 +8,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import sympy
-from flint import fmpz
+from flint import fmpq, fmpz
 from sympy import Expr, Rational, Symbol
 
 from .. import limits
 from ..errors import InputError
+from ..fields.canonical import number
 
 NOT_FINITE = "nan NaN NAN NA inf Inf INF Infinity infinity oo zoo Indeterminate".split()
 NOT_FINITE += "None null NULL missing True False true false TRUE FALSE ComplexInfinity".split()
@@ -101,4 +102,4 @@ def decimal(text: str) -> Rational:
     if (size := max(len(whole + fraction) + max(shift, 0), -shift)) > 20:
         limits.DIGITS.check(size, "a number")
     digits = int(fmpz(whole + fraction))  # Python's own int refuses more than 4,300 digits
-    return Rational(digits * 10 ** int(max(shift, 0)), 10 ** int(max(-shift, 0)))
+    return number(fmpq(digits * 10 ** int(max(shift, 0)), 10 ** int(max(-shift, 0))))

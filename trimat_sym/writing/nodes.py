@@ -8,19 +8,19 @@ from typing import NamedTuple
 from sympy import Basic
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Number:
     digits: str  # unsigned; perhaps with a point and an exponent
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Leaf:
     """A symbol, a constant, or something rare that SymPy's printer writes."""
 
     expr: Basic
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Indexed:
     """A name of ours with states as indices: P[2,1], or θ_n(k,m) if there are arguments.
 
@@ -37,12 +37,12 @@ class Signed(NamedTuple):
     node: Node
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Sum:
     terms: tuple[Signed, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Product:
     """upper / lower * after."""
 
@@ -51,13 +51,13 @@ class Product:
     after: tuple[Node, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Power:
     base: Node
     exponent: Node
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Call:
     """A function, its derivative of this order, or with `square` its divided difference.
 
@@ -70,7 +70,7 @@ class Call:
     square: bool = False
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class State:
     """The unknown of a differential equation, at a time."""
 
@@ -78,7 +78,7 @@ class State:
     time: Node
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class OverRoots:
     """The sum of `body` over the values that `variable` stands for."""
 

@@ -19,8 +19,10 @@ class Box(NamedTuple):
 
 def join(boxes: Iterable[Box], between: Box | None = None) -> Box:
     boxes, between = list(boxes), between or EMPTY
-    width = sum(box.width for box in boxes) + between.width * (len(boxes) - 1)
-    return Box(between.code.join(box.code for box in boxes), width, any(box.tall for box in boxes))
+    if not boxes:
+        return EMPTY
+    codes, widths, tall = zip(*boxes, strict=True)
+    return Box(between.code.join(codes), sum(widths) + between.width * (len(boxes) - 1), any(tall))
 
 
 EMPTY = Box("", 0)

@@ -1,0 +1,17 @@
+"""trimat theta."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+
+from ...engine.analysis import analyse
+from ...reading.vocabulary import Vocabulary
+from .. import inputs
+from ..formats import write_theta
+from ..output import Answer
+
+
+def run(arguments: Namespace, vocabulary: Vocabulary) -> Answer:
+    source = inputs.load(arguments.matrix, vocabulary)
+    spectrum = analyse(source.subs(inputs.substitution(arguments.at, source.symbols, vocabulary)))
+    return Answer(write_theta(spectrum, arguments))
