@@ -176,3 +176,22 @@ def test_extreme_exponents_stay_cheap():
     assert F.evalf(10, {"n": 10**12})[0, 3] == sympy.Float(1, 10)
     assert abs(F.evalf(15, {"n": "0.123456789"})[0, 0] - 0.721**0.123456789) < 1e-14
     assert tm.expm([[-log(2)]], 10**15)[0, 0].func is exp
+
+
+def test_powers_of_a_table_with_a_cycle():
+    assert tm.embedding(tm.powm("[0.9 0.1; 0.2 0.8]", "n"), "n").embeddable is True
+    found = tm.embedding(tm.powm("[0.2 0.8; 0.7 0.3]", "n"), "n")
+    assert found.embeddable is False and found.generator is None
+
+
+def test_a_negative_base_has_no_generator():
+    with pytest.raises(tm.DomainError, match="not always positive"):
+        tm.generator("[1 0; 1-(-1/2)^t (-1/2)^t]", "t")
+
+
+def test_sums_that_could_be_one_are_not_refuted():
+    assert tm.embedding("[1 0; a b]").embeddable is None
+
+
+def test_undecided_without_a_real_principal_logarithm(trimat):
+    assert trimat("generator", "[0.3 0.35 0.35; 0.35 0.3 0.35; 0.35 0.35 0.3]").status == 3

@@ -61,6 +61,10 @@ def test_the_neuron_at_equal_time_constants(trimat):
     assert run.out == "V(t) = w*t^2*exp(-t/tau_s)/(2*C*tau_s)\n"
 
 
+def test_a_current_may_be_called_i(trimat):
+    assert trimat("solve", "V' = I; I = 2; V(0) = 0").out == "V(t) = 2*t\n"
+
+
 def test_the_oscillator_is_real(trimat):
     out = trimat("solve", "examples/oscillator.ode").out
     assert "x(t) = exp(-g*t)*(cos(w*t) + g*sin(w*t)/w)" in out
@@ -83,6 +87,8 @@ def test_the_order_of_the_equations_does_not_matter(trimat):
         ("x' = -x\nx' = x", "a second equation for x"),
         ("x' = -x\nx(1) = 2", "at time 0"),
         ("x' = -x\ny(0) = 2", "no equation is given for y"),
+        ("x' = -x; y' = -y; c = 2*y; x(0) = c", "cannot depend on a state"),
+        ("x' = -x*pi; pi = 3", "pi cannot be defined"),
         ("x = 1", "no equation"),
     ],
 )

@@ -132,3 +132,33 @@ def test_the_generator_of_a_closed_form_with_a_cycle():
 def test_the_papers_statements_do_not_apply_to_a_cycle():
     report = tm.verify([[0, 1], [1, 0]])
     assert not report.ok and {check.status for check in report.checks} == {"not applicable"}
+
+
+def test_the_area_under_a_sum_over_roots():
+    B = Matrix([[-3, 1, 2], [1, -1, 0], [1, 0, -2]])
+    P = tm.expm(B, t)
+    wanted = (B.inv() * (P.subs(t, 1) - eye(3)))[0, 0]
+    assert_same(sympy.integrate(P[0, 0], (t, 0, 1)), wanted)
+    assert abs(sympy.integrate(2 * P[0, 0] + 1, (t, 0, 1)).n(8) - (2 * wanted + 1).n(8)) < 1e-6
+
+
+def test_a_sum_over_roots_inside_another():
+    B = Matrix([[-3, 1, 2], [1, -1, 0], [1, 0, -2]])
+    assert abs(tm.decompose(tm.expm(B)).log().evalf(20, entry=(0, 2)) - 2) < 1e-18
+
+
+def test_an_odd_sum_over_pairs_of_roots_is_zero():
+    assert tm.decompose("[0 1 0 0; 1 0 1 0; 0 1 0 1; 0 0 2 0]").apply("cos(x)").evalf()[0, 1] == 0
+
+
+@pytest.mark.parametrize("f", ["log(x)", "sqrt(x)", "x^20"])
+def test_an_angle_needs_a_pair_that_is_complex(f):
+    x, y = sympy.symbols("x y", real=True)
+    F = tm.decompose([[x, y], [-y, x]]).apply(f)
+    assert Ne(y, 0) in F.conditions
+    assert F.lambdify([x, y])(-5, 0)[0, 1] == 0
+
+
+def test_a_whole_power_of_whole_numbers():
+    B = Matrix([[1, -2], [1, 1]])
+    assert tm.powm(B, 20).expand() == B**20

@@ -41,6 +41,14 @@ def test_other_functions_where_eigenvalues_meet_or_are_negative(f, gap):
     assert entrywise(F.lambdify([a, b])(2, 2 + gap), wanted) < 1e-12
 
 
+@pytest.mark.parametrize(
+    ("B", "time", "value"), [("[0 0; log(1-a) 0]", "1", 1e-17), ("[0 0; 1 0]", "1-cos(a)", 1e-7)]
+)
+def test_entries_and_times_that_cancel(B, time, value):
+    F = tm.decompose(B).exp(time)
+    assert entrywise(F.lambdify("a")(value), reference(F, {"a": value})) < 1e-12
+
+
 def test_a_stiff_loop():
     F = tm.decompose([[-1e12, 0, 0], [1e12, -1, 1], [0, 1, -2]]).exp(t)
     assert entrywise(F.lambdify([t])(3), reference(F, {"t": 3})) < 1e-12

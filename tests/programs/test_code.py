@@ -97,6 +97,7 @@ def test_subexpressions_are_shared_and_conditions_stated():
     [
         ("[a]", Function("f"), "the function f cannot be written in C"),
         ("[a 1 0; 0 0 1; 1 0 0]", "log(x)", "roots of a polynomial"),
+        ("[a b; c a]", "asin(x)", "branch cuts of asin"),
         ("[1e400*a]", "exp(x)", "beyond doubles"),
     ],
 )

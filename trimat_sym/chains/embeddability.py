@@ -34,6 +34,9 @@ def judge(P: Source, t: Expr) -> Verdict:
         recovered, failure = recover(P, t), None
     except DomainError as error:
         recovered, failure = None, error
+    if sums.possible:
+        reason = f"Undecided: {sums.fault}. Write P so that its rows or its columns sum to 1."
+        return Verdict(None, recovered, reason, sums, failure)
     if sums.fault:
         reason = f"P is not a transition matrix: {sums.fault}. Nothing was changed."
         return Verdict(False, recovered, reason, sums, failure)

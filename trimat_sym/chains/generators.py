@@ -56,7 +56,7 @@ def _real_log(value: Expr) -> tuple[Expr, list[Expr]]:
 
 def recover(P: Source, t: Expr) -> Recovered:
     for place, entry in P.entries.items():
-        if entry.has(sympy.I) and not is_zero(entry - entry.xreplace({sympy.I: -sympy.I})):
+        if _is_complex(entry):
             raise DomainError(f"{P.place(*place)} is not real; logm takes complex matrices")
     principal = logarithm(time=t)
     times = t.free_symbols & P.symbols
@@ -77,6 +77,10 @@ def recover(P: Source, t: Expr) -> Recovered:
     return Recovered(formula, assumptions)
 
 
+def _is_complex(x: Expr) -> bool:
+    return x.has(sympy.I) and not is_zero(x - x.xreplace({sympy.I: -sympy.I}))
+
+
 def is_triangular(P: Source) -> bool:
     pattern: list[list[int]] = [[] for _ in range(P.size)]
     for n, m in P.entries:
@@ -92,13 +96,18 @@ def _positive_spectrum(spectrum: Spectrum) -> tuple[Basic, ...]:
         what = f"diagonal {source.place(n, n)}" if n in alone else "an eigenvalue"
         if is_zero(value):
             raise DomainError(f"{what} is 0, so P has no logarithm")
-        if value.is_number and n not in alone and is_real(value) is False:
+        if n not in alone and (is_real(value) is False if value.is_number else value.has(sympy.I)):
             continue
         if sign(value) == -1:
             raise DomainError(
                 f"{what} is negative, {short(value)}, so the logarithm of P is not real"
             )
-        assumed += [x for x in _real_log(value)[1] if sign(x) != 1]
+        signs = {x: sign(x) for x in _real_log(value)[1]}
+        if -1 in signs.values():
+            raise DomainError(
+                f"{what}, {value}, is not always positive, so P has no real logarithm"
+            )
+        assumed += [x for x, found in signs.items() if found != 1]
     return tuple(sympy.Gt(x, 0, evaluate=False) for x in dict.fromkeys(assumed))
 
 
@@ -143,6 +152,10 @@ def _by_derivative(P: Source, t: Expr, times: set[Expr]) -> Formula:
     slopes = {place: (x.diff(time) / t.diff(time)).subs(time, 0) for place, x in P.entries.items()}
     if not all(map(guards.is_finite, slopes.values())):
         raise DomainError(f"P({time}) is no semigroup: it has no derivative at {time} = 0")
+    if any(map(_is_complex, slopes.values())):
+        raise DomainError(
+            f"P({time}) is no real semigroup: its derivative at {time} = 0 is complex"
+        )
     spectrum = analyse(
         Source(P.size, {p: tidy(x) for p, x in slopes.items() if not is_zero(x)}, P.labels)
     )

@@ -21,6 +21,7 @@ class Sums(NamedTuple):
     lines: str  # "rows", "columns" or "rows and columns"; where there is a fault, the nearer one
     fault: str = ""
     nearly: bool = True  # could rounding explain the fault?
+    possible: bool = False  # could values of the symbols remove it?
 
 
 def unit_sums(P: Source) -> Sums:
@@ -41,7 +42,8 @@ def unit_sums(P: Source) -> Sums:
 
     word = min(wrong, key=lambda word: (far(word), len(wrong[word])))
     fault = ", ".join(f"{word} {P.state(n)} sums to {short(total)}" for n, total in wrong[word][:8])
-    return Sums(f"{word}s", fault + (", and so on" if wrong[word][8:] else ""), not far(word))
+    possible = any(all(x.free_symbols for _, x in totals) for totals in wrong.values())
+    return Sums(f"{word}s", fault + ", and so on" * (len(wrong[word]) > 8), not far(word), possible)
 
 
 def negative_entries(entries: Mapping[Place, Expr]) -> list[Place]:

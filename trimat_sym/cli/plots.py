@@ -36,6 +36,8 @@ def plot(formula: Formula, time: Expr, until: Expr, rows: list[int], path: str, 
         rates = (abs(certain_value(x, 3)) for x in formula.spectrum.source.entries.values())
         times = np.geomspace(0.01 / max(10 / end, float(max(rates, default=0))), end, _POINTS)
     values = numpy_function(formula, [time])(times)[:, rows, 0]
+    if not np.isfinite(values).all():
+        raise InputError("the solution grows beyond 1e308; give a smaller --until")
     if np.iscomplexobj(values) and np.abs(values.imag).max() > 1e-9 * np.abs(values).max():
         raise InputError("the solution is complex, so it cannot be drawn")
     figure = figures.Figure(figsize=(7, 4.2), layout="constrained")

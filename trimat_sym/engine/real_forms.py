@@ -28,7 +28,10 @@ def even_and_odd(f: Scalar, a: Expr, omega: Expr, order: int) -> tuple[Expr, Exp
         p = f.exponent - order
         if guards.power_digits(square, p) > _LONGEST_POWER:
             return None
-        size = Mul(*(f.exponent - i for i in range(order))) * guards.root_safe_power(square, p / 2)
+        factor = Mul(*(f.exponent - i for i in range(order)))
+        if p.is_Integer and a.is_number and omega.is_number:
+            return sympy.expand(factor * (a + I * omega) ** p).as_real_imag()
+        size = factor * guards.root_safe_power(square, p / 2)
         return size * cos(p * angle), size * sin(p * angle)
     x, y = Dummy(), Dummy()  # no assumptions, so that what follows is an identity
     plus, minus = (f.derivative(x + sign * I * y, order).expr for sign in (1, -1))

@@ -17,7 +17,7 @@ from .assembly import Term, times, with_held
 from .conditions import nonzero
 from .real_forms import even_and_odd
 from .root_sets import RootSet
-from .scalar import Scalar, Value
+from .scalar import Logarithm, Power, Scalar, Value
 
 Names = list[Expr] | None
 
@@ -55,6 +55,14 @@ class RootTerms:
                     self._value(Z, order).conditions if not getattr(self._f, "branches", ()) else ()
                 )
                 found = [c for at_z in with_z for c in self._at_all_roots(at_z)] or found
+            if (
+                isinstance(self._f, Logarithm | Power)
+                and not self.summed
+                and self._real_form(order)
+            ):
+                pair = self.roots.pair  # the angle of a real pair is not that of its logarithm
+                if not self._convert(pair.mean).is_positive:
+                    found += nonzero(self._convert(pair.scale) * self.roots.radical)
         self.conditions[order] = found
 
     def _value(self, at: Expr, order: int) -> Value:

@@ -109,6 +109,7 @@ class Generators:
     def _relate(self, leaf: Expr) -> Expr | Parts:
         if isinstance(leaf, exp) or (leaf.is_Pow and not leaf.base.is_zero):
             exponent = leaf.exp if isinstance(leaf, exp) else leaf.exp * _split_log(leaf.base)
+            exponent = exponent.replace(log, _split_log)
             terms = (term.as_coeff_Mul() for term in Add.make_args(sympy.expand(exponent)))
             return [(Family(E, tail), c) for c, tail in terms if c]
         if isinstance(leaf, TrigonometricFunction | HyperbolicFunction):

@@ -17,6 +17,7 @@ from .balls import Evaluator, precision, to_mpmath
 from .exact import Symbolic
 from .generators import Generators
 from .polynomials import Polynomials, Z
+from .zero import is_zero
 
 
 class Root(sympy.Function):
@@ -38,23 +39,35 @@ class Root(sympy.Function):
 
 
 class RootSum(sympy.RootSum):
-    """RootSum(q, Lambda(z, g), z) is the sum of g over the roots of q. A rational g is summed."""
+    """RootSum(q, Lambda(z, g), z) is the sum of g over the roots of q. A rational g is summed.
+
+    It binds a variable of its own, which is neither Z nor that of a sum inside it.
+    """
 
     def __new__(cls, q: Expr, function: Lambda, z: Expr = Z) -> Expr:
         q, body = q.xreplace({z: Z}), function(Z)
         if body.is_rational_function(Z) and not (body + q).has(sympy.Float):
             return _trace(q, body)
-        return Expr.__new__(cls, q, Lambda(Z, body), Z)
+        if q.xreplace({Z: -Z}) == q and is_zero(body + body.xreplace({Z: -Z})):
+            return S.Zero  # the roots come in pairs ±z
+        inner = [x.args[2].dummy_index for x in (q + body).atoms(RootSum)]
+        own = sympy.Dummy("z", dummy_index=max(inner, default=Z.dummy_index) + 1)
+        q, body = (x.xreplace({Z: own}) for x in (q, body))
+        return Expr.__new__(cls, q, Lambda(own, body), own)
 
     args = property(lambda self: self._args)
     expr = property(lambda self: self._args[0])
     fun = property(lambda self: self._args[1])
-    poly = property(lambda self: sympy.Poly(self.expr, Z))
+    poly = property(lambda self: sympy.Poly(self.expr, self._args[2]))
     auto = True
+
+    def in_z(self) -> tuple[Expr, Expr]:
+        """q and g, in the variable Z."""
+        return self.expr.xreplace({self._args[2]: Z}), self.fun(Z)
 
     @property
     def free_symbols(self) -> set[Expr]:
-        return (self.expr.free_symbols | self.fun.free_symbols) - {Z}
+        return (self.expr.free_symbols | self.fun.free_symbols) - {self._args[2]}
 
     def _hashable_content(self) -> tuple[Expr, ...]:
         return self._args
@@ -65,14 +78,35 @@ class RootSum(sympy.RootSum):
     def doit(self, **hints: Any) -> Expr:
         return self
 
+    def _eval_subs(self, old: Expr, new: Expr) -> Expr | None:
+        """SymPy's integrators try to replace parts that hold the bound variable."""
+        return self if old == self.fun or self._args[2] in old.free_symbols else None
+
+    def _xreplace(self, rule: Any) -> tuple[Expr, bool]:
+        if isinstance(rule, dict) and self not in rule:
+            z = self._args[2]
+            rule = {x: new for x, new in rule.items() if z not in getattr(x, "free_symbols", ())}
+        return super()._xreplace(rule)
+
+    def _eval_Integral(self, *limits: Any, **assumptions: Any) -> Expr:
+        q, body = self.in_z()
+        ranges = [x if isinstance(x, tuple | sympy.Tuple) else (x,) for x in limits]
+        endless = any(x in (S.Infinity, S.NegativeInfinity) for bounds in ranges for x in bounds)
+        if ranges and not endless and not q.has(*(bounds[0] for bounds in ranges)):
+            primitive = sympy.integrate(body, *limits, conds="none")
+            if not primitive.has(sympy.Integral):
+                return RootSum(q, Lambda(Z, primitive))
+        return super(sympy.Integral, sympy.Integral).__new__(sympy.Integral, self, *limits)
+
     def _eval_derivative(self, symbol: Expr) -> Expr:
-        q, body = self.expr, self.fun.expr
+        q, body = self.in_z()
         drift = -q.diff(symbol) / q.diff(Z)  # of a root
         return RootSum(q, Lambda(Z, body.diff(symbol) + body.diff(Z) * drift))
 
     def _eval_ball(self, evaluate: Evaluator) -> acb:
-        roots = evaluate.roots(coefficients_of(self.expr))
-        return sum((evaluate.at(Z, root)(self.fun.expr) for root in roots), acb(0))
+        z = self._args[2]
+        roots = evaluate.roots(coefficients_of(self.expr, z))
+        return sum((evaluate.at(z, root)(self.fun.expr) for root in roots), acb(0))
 
     def _eval_evalf(self, prec: int) -> Expr | None:
         return _evalf(self, prec)
@@ -91,9 +125,9 @@ def roots_of(coefficients: list[Expr]) -> list[Expr]:
 
 
 @lru_cache(maxsize=64)
-def coefficients_of(q: Expr) -> tuple[Expr, ...]:
-    """Of a polynomial in Z, from the constant term up."""
-    return tuple(sympy.Poly(q, Z, domain="EX").all_coeffs()[::-1])
+def coefficients_of(q: Expr, z: Expr = Z) -> tuple[Expr, ...]:
+    """Of a polynomial in z, from the constant term up."""
+    return tuple(sympy.Poly(q, z, domain="EX").all_coeffs()[::-1])
 
 
 def _polynomial(coefficients: tuple[Expr, ...]) -> Expr:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from sympy import Expr, I, Rational
+from sympy import Expr, I, Ne, Rational
 
 from ..engine.formula import Formula
 from ..engine.scalar import Exponential
@@ -14,7 +14,7 @@ from ..extras import require
 from ..fields.balls import LOCK
 from . import squaring
 from .digits import certain
-from .rounding import EPSILON, Estimator, as_double
+from .rounding import EPSILON, Estimator, Rounded, as_double
 
 _TOLERANCE, _UNDERFLOW = 5e-13, 1e-305
 _LOOP_TOLERANCE = 1e-11
@@ -50,7 +50,7 @@ def _arrays(np: Any, symbols: Sequence[Expr], arguments: Sequence[Any]) -> list[
     try:
         arrays = [np.asarray(x, complex if np.iscomplexobj(x) else float) for x in arguments]
         np.broadcast_shapes(*(x.shape for x in arrays))
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"the arguments must be numbers or matching arrays: {error}") from None
     return arrays
 
@@ -64,28 +64,35 @@ def _stacked(np: Any, values: dict[tuple[int, int], Any], shape: tuple[int, ...]
 
 def _by_squaring(np: Any, formula: Formula, at: Estimator, shape: Any) -> tuple[Any, Any]:
     spectrum, d = formula.spectrum, formula.spectrum.size
-    time, trusted = at(formula.f.time).value, np.ones(shape, bool)  # type: ignore[attr-defined]
-    entries = {}
-    for place, entry in spectrum.source.entries.items():
-        value, error = at(entry)
-        entries[place] = time * value
-        trusted &= (error <= _TOLERANCE * abs(value)) | (value == 0)
+    time, initial = formula.f.time, formula.start.values if formula.start else {}  # type: ignore[attr-defined]
+    trusted = np.ones(shape, bool)
+    for expr in (time, *spectrum.source.entries.values(), *initial.values()):
+        trusted &= _is_accurate(at(expr))
+    entries = {place: at(time).value * at(x).value for place, x in spectrum.source.entries.items()}
     tB = _stacked(np, entries, (*shape, d, d))
     out = squaring.exponential(np, tB, spectrum.block_numbers(), d + squaring.EXTRA_TERMS)
     if not spectrum.triangular:  # inside a loop, each squaring doubles the error
         trusted &= 4 * EPSILON * np.abs(tB).sum(axis=-1).max(axis=-1) < _LOOP_TOLERANCE
     if formula.start:
-        initial = {(m, 0): at(x).value for m, x in formula.start.values.items()}
-        out = out[..., : formula.start.rows, :] @ _stacked(np, initial, (*shape, d, 1))
+        column = {(m, 0): at(x).value for m, x in initial.items()}
+        out = out[..., : formula.start.rows, :] @ _stacked(np, column, (*shape, d, 1))
     return out, trusted
 
 
 def _by_formula(np: Any, formula: Formula, at: Estimator, shape: Any) -> tuple[Any, Any]:
     places, values, trusted = formula.places(), {}, np.ones(shape, bool)
     for place, entry in zip(places, formula.entries(places), strict=True):
-        values[place], error = at(entry)
-        trusted &= error <= _TOLERANCE * abs(values[place]) + _UNDERFLOW
+        values[place] = at(entry).value
+        trusted &= _is_accurate(at(entry))
+    for condition in formula.function_conditions():  # a closed gap shows itself, and these may not
+        if isinstance(condition, Ne):
+            value, error = at(condition.lhs - condition.rhs)
+            trusted &= abs(value) > error
     return _stacked(np, values, (*shape, *formula.shape)), trusted
+
+
+def _is_accurate(x: Rounded) -> Any:
+    return x.error <= _TOLERANCE * abs(x.value) + _UNDERFLOW
 
 
 def _by_balls(np: Any, formula: Formula, point: dict[Expr, Any]) -> Any:

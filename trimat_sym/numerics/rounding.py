@@ -54,6 +54,8 @@ class Estimator:
             return np.nan, np.nan
         f, args = getattr(np, name), [self(arg) for arg in expr.args]
         values = tuple(x + 0 for x, _ in args)  # a negative zero would pick the wrong side of a cut
+        if name.startswith("arc") and any(map(np.iscomplexobj, values)):
+            return np.nan, np.nan  # on their cuts, NumPy and SymPy take different sides
         value, error = f(*values), 0.0
         for i, (x, e) in enumerate(args):
             if not expr.args[i].is_Integer:

@@ -16,7 +16,8 @@ from .plan import Plan
 _WIDTH = 80
 _RATES = (
     "Equal and nearly equal rates are safe. If t*B has no negative entry off the diagonal{}, each "
-    "entry that does not underflow has a relative error under 1e-12. Otherwise, an entry in which "
+    "entry that does not underflow has a relative error under 1e-12, beyond what the rounding of "
+    "t*B causes. Otherwise, an entry in which "
     "terms of both signs cancel has that error relative to those terms."
 )
 _LOOPS = (

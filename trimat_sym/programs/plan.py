@@ -121,9 +121,10 @@ def _rounded(number: Expr) -> Expr:
 
 
 def _terms(total: RootSum) -> list[Expr]:
-    if total.expr.free_symbols != {Z}:
+    q, body = total.in_z()
+    if q.free_symbols != {Z}:
         raise InputError(
             "only exp can be written as code if the eigenvalues are roots of a polynomial of "
             "degree 3 or more with symbols; give those symbols values, or use lambdify"
         )
-    return [total.fun.expr.xreplace({Z: z}) for z in roots_of(list(coefficients_of(total.expr)))]
+    return [body.xreplace({Z: z}) for z in roots_of(list(coefficients_of(q)))]

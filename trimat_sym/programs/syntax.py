@@ -19,6 +19,7 @@ class Syntax(Plain):
     language: str
     constants: dict[Basic, str]
     _ON_A_CUT = ("log", "sqrt")
+    _OTHER_CUTS = ("asin", "acos", "atan", "asinh", "acosh", "atanh")
 
     def __init__(self, complex_numbers: bool) -> None:
         super().__init__()
@@ -49,6 +50,11 @@ class Syntax(Plain):
         args = [self.flat(arg).code for arg in node.args]
         if self.complex and node.name in self._ON_A_CUT:
             args = [self._upper(node.args[0])[1:-1]]
+        if self.complex and node.name in self._OTHER_CUTS:
+            raise InputError(
+                f"{self.language} and SymPy differ on the branch cuts of {node.name}, so it cannot "
+                "be written for complex values; use lambdify"
+            )
         if node.order or (code := self.function(node.name, args)) is None:
             raise InputError(f"the function {node.name} cannot be written in {self.language}")
         return code

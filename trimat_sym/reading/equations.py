@@ -17,7 +17,7 @@ from ..errors import InputError
 from ..source import Source
 from .expressions import Parser
 from .tokens import NAME, Text, tokenize
-from .vocabulary import Vocabulary
+from .vocabulary import CONSTANTS, Vocabulary
 
 _PRIME = "ʹ"  # a letter to the tokenizer, so that x' is one name
 _LEIBNIZ = re.compile(
@@ -53,7 +53,8 @@ class _Reader:
             raise InputError(f"{text.origin or 'the text'} has no equation such as x' = -k*x")
         if time in self._orders:
             raise InputError(f"{time} is both a state and the time; name the time with --time")
-        if vocabulary.imaginary in self._orders:
+        defined = re.findall(rf"(?:^|;)\s*({NAME})\s*=", content, re.MULTILINE)
+        if vocabulary.imaginary in (*self._orders, *defined):
             vocabulary.imaginary = ""
         names = "|".join(map(re.escape, self._orders))
         call = rf"(?<!\w)((?:{names}){_PRIME}*)(\( *{re.escape(time)} *\))"
@@ -97,6 +98,7 @@ class _Reader:
         equations: dict[str, tuple[Expr, int]] = {}
         initial: dict[Expr, Expr] = {}
         defined: dict[Expr, Expr] = {}
+        positions: dict[Expr, int] = {}
         for start, end in self._statements():
             given = _INITIAL.match(self._content, start, end)
             named = _DEFINITION.match(self._content, start, end)
@@ -106,14 +108,15 @@ class _Reader:
                 if given[2].strip("+-0."):
                     raise error(start, "initial values must be given at time 0")
                 table, key, value = initial, symbol(given[1]), self._value(given.end(), end)
-                if value.has(*states, *highest):
-                    raise error(given.end(), "an initial value cannot depend on a state")
+                positions[key] = given.end()
             elif named and _PRIME not in self._content[start:end]:
                 if symbol(named[1]) in states:
                     raise error(
                         start,
                         f"{named[1]} is a state; for its initial value, write {named[1]}(0) =",
                     )
+                if named[1] in (self._time, *CONSTANTS):
+                    raise error(start, f"{named[1]} cannot be defined; choose another name")
                 table, key, value = defined, symbol(named[1]), self._value(named.end(), end)
             else:
                 name, slope = self._equation(start, end, highest)
@@ -126,7 +129,14 @@ class _Reader:
             table[key] = value
         for name in self._orders.keys() - equations.keys():
             raise InputError(f"no equation is given for {name}")
-        return self._assemble(equations, lower, initial, _resolved(defined))
+        defined = _resolved(defined)
+        for key, value in initial.items():
+            initial[key] = guards.substitute(value, defined)
+            if initial[key].has(*states, *highest):
+                raise error(positions[key], "an initial value cannot depend on a state")
+            if not guards.is_finite(initial[key]):
+                raise error(positions[key], "this is undefined for the values that are given")
+        return self._assemble(equations, lower, initial, defined)
 
     def _equation(self, start: int, end: int, highest: dict[Expr, str]) -> tuple[str, Expr]:
         parser = self._parser(start, end)
@@ -182,10 +192,7 @@ class _Reader:
         matrix = Source(
             len(rows), {p: x for p, x in entries.items() if x != 0}, tuple(x.name for x in index)
         )
-        values = [
-            guards.substitute(initial[x], defined) if x in initial else self._unknown(x)
-            for x in index
-        ]
+        values = [initial[x] if x in initial else self._unknown(x) for x in index]
         return System(matrix, values, forcing, time, [start for *_, start in rows])
 
     def _unknown(self, state: Expr) -> Expr:

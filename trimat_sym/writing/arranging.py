@@ -191,8 +191,9 @@ class Arranger:
         return Leaf(expr)
 
     def _over_roots(self, expr: RootSum) -> Node:
-        variable, names, short = self.root_names.get(expr.expr, NamedRoots(_BOUND, [], {}))
-        q, body = (x.xreplace(short | {Z: variable}) for x in (expr.expr, expr.fun.expr))
+        q, body = expr.in_z()
+        variable, names, short = self.root_names.get(q, NamedRoots(_BOUND, [], {}))
+        q, body = (x.xreplace(short | {Z: variable}) for x in (q, body))
         if names:
             return OverRoots(Leaf(variable), tuple(map(Leaf, names)), self.node(body))
         return Call(

@@ -10,7 +10,7 @@ from sympy import And, Basic, count_ops
 
 from ... import guards
 from ...chains import embeddability
-from ...errors import DomainError
+from ...errors import DomainError, UndecidedError
 from ...reading.objects import read_value
 from ...reading.vocabulary import Vocabulary
 from ...writing.json import Strings
@@ -29,8 +29,9 @@ def run(arguments: Namespace, vocabulary: Vocabulary) -> Answer:
     verdict = embeddability.judge(P, t)
     relevant = verdict.sums.nearly
     if verdict.recovered is None:
-        advice = "" if verdict.embeddable is False else f". {verdict.reason}"
-        raise DomainError(f"{verdict.failure}{advice}")
+        if relevant and verdict.embeddable is None:
+            raise UndecidedError(verdict.reason)
+        raise DomainError(str(verdict.failure))
     formula, assumptions = verdict.recovered
     write, embeddable = Strings(), verdict.embeddable
     fields: dict[str, Any] = {"assumptions": list(map(write, assumptions))}
