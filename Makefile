@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint wheel notebooks bench
 
 demo: .venv/.base
 	$(BIN)/trimat exp examples/chain.txt
@@ -13,6 +13,17 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+wheel: .venv/.dev
+	rm -rf build dist
+	$(BIN)/python -m build --outdir dist . >/dev/null
+	empty=$$(mktemp -d) && trap 'rm -rf "$$empty"' EXIT && cd "$$empty" && \
+	"$(CURDIR)/$(BIN)/python" -m venv env && env/bin/pip install -q "$(CURDIR)"/dist/*.whl && \
+	env/bin/trimat exp '[-a 0; a -b]' | grep -F 'a != b' && \
+	test -f env/lib/*/site-packages/trimat_sym/py.typed
+
+notebooks: .venv/.test
+	$(BIN)/jupyter execute --inplace notebooks/*.ipynb
 
 bench: .venv/.bench
 	$(BIN)/python benchmarks/run.py

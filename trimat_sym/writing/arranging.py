@@ -136,7 +136,9 @@ class Arranger:
                     break
         upper = [_raised(node, e) for node, e in parts if e > 0]
         lower = [_raised(node, -e) for node, e in parts if e < 0]
-        after = list(after)
+        # A sum of fractions stands beside a fraction, not on top of it.
+        beside = [x for x in upper if lower and isinstance(x, Sum) and _has_fraction(x)]
+        upper, after = [x for x in upper if x not in beside], [*beside, *after]
         if coefficient.is_Rational:
             if apart and abs(coefficient.p) != 1 and coefficient.q != 1 and not lower:
                 while upper and isinstance(upper[-1], Call) and upper[-1].name != "sqrt":
@@ -258,9 +260,11 @@ def _joined(*expressions: Expr) -> list[Expr]:
 
 def _is_low_sum(node: Node) -> bool:
     """A short sum without fractions, which looks well in a numerator."""
-    if not isinstance(node, Sum) or len(node.terms) > 3:
-        return False
-    return not any(isinstance(term, Product) and term.lower for _, term in node.terms)
+    return isinstance(node, Sum) and len(node.terms) <= 3 and not _has_fraction(node)
+
+
+def _has_fraction(node: Sum) -> bool:
+    return any(isinstance(term, Product) and term.lower for _, term in node.terms)
 
 
 def _integer(value: int) -> Number:

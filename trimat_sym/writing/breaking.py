@@ -138,6 +138,9 @@ class _Breaker:
             else:
                 groups.append([Piece(_NO_JOINT, box, depth + 1)])
         long = [x for x in node.upper if style.factor(x).width > room]
+        front = sum(piece.box.width for group in groups for piece in group)
+        if front < room / 5:  # rather break the next factor than leave this alone on its line
+            margin += front + 2 * style.digit_width
         groups += [self._factor(x, depth, margin) for x in [*long, *node.after]]
         for group in groups[1:]:
             if group[0].joint is _NO_JOINT:

@@ -1,0 +1,102 @@
+"""The examples in the docs, the examples' index and the notebooks all run, and print what they say."""
+
+import doctest
+import re
+import shlex
+import subprocess
+import sys
+
+import nbclient
+import nbformat
+import pytest
+from support import EXAMPLES, ROOT
+
+import trimat_sym as tm
+from trimat_sym import limits
+
+PAGES = sorted([*ROOT.glob("README.md"), *ROOT.glob("[den]*/*.md")])
+INDEX = re.findall(
+    r"^\| `(.*?)` \|.*\| `(.*)` \|$", (EXAMPLES / "README.md").read_text("utf-8"), re.M
+)
+
+
+def blocks(page, language):
+    return "\n".join(
+        re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+    )
+
+
+def pages_with(language):
+    found = [page for page in PAGES if blocks(page, language)]
+    return pytest.mark.parametrize("page", found, ids=lambda page: page.name)
+
+
+@pages_with("pycon")
+def test_python_examples(page):
+    test = doctest.DocTestParser().get_doctest(blocks(page, "pycon"), {}, page.name, None, 0)
+    assert doctest.DocTestRunner().run(test).failed == 0
+
+
+@pages_with("console")
+def test_command_line_examples(trimat, page):
+    for example in re.split(r"^\$ trimat ", blocks(page, "console"), flags=re.M)[1:]:
+        command, _, shown = example.partition("\n")
+        run = trimat(*shlex.split(command))
+        assert (run.err + run.out).strip() == shown.strip()
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for path, anchor in re.findall(
+            r'(?:\]\(|src=")([\w./-]*)#?([\w-]*)[)"]', page.read_text("utf-8")
+        ):
+            target = page.parent / path if path else page
+            assert target.exists(), (page.name, path)
+            assert not anchor or f"# {anchor}\n" in target.read_text("utf-8").lower()
+
+
+def test_each_limit_is_stated():
+    page = (ROOT / "docs" / "input.md").read_text("utf-8")
+    for limit in (x for x in vars(limits).values() if isinstance(x, limits.Limit)):
+        assert f"| `{limit.variable}` | {limit.default:,} |" in page
+
+
+def test_each_public_name_is_documented():
+    pages = "".join(page.read_text("utf-8") for page in PAGES)
+    for name in tm.__all__:
+        member = getattr(tm, name)
+        assert re.search(rf"[`.]{name}\b", pages), name
+        assert ">>>" in member.__doc__ or name.endswith("Error"), name
+
+
+@pytest.mark.parametrize(("command", "printed"), INDEX)
+def test_examples(trimat, command, printed):
+    program, *arguments = shlex.split(command)
+    if program == "python":
+        assert printed in subprocess.check_output([sys.executable, *arguments], text=True)
+    else:
+        assert printed in trimat(*arguments).out
+
+
+def test_the_misprints_are_refuted_and_the_corrections_proved():
+    lines = subprocess.check_output([sys.executable, EXAMPLES / "misprints.py"], text=True)
+    for line in lines.splitlines():
+        assert (": refuted" if "as printed" in line else ": proved") in line
+
+
+def test_each_example_is_in_the_index():
+    files = {path.name for path in EXAMPLES.glob("*.*")} - {"README.md"}
+    assert files == set(re.findall(r"examples/(\S+)", " ".join(command for command, _ in INDEX)))
+
+
+def results(notebook):
+    outputs = (x for cell in notebook.cells for x in cell.get("outputs", ()))
+    return [x["data"]["text/plain"] for x in outputs if x.output_type == "execute_result"]
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda x: x.name)
+def test_notebooks_give_their_stored_results(path):
+    notebook = nbformat.read(path, 4)
+    stored = results(notebook)
+    nbclient.execute(notebook, cwd=path.parent)
+    assert stored and results(notebook) == stored
