@@ -8,6 +8,7 @@ from support import RATIONALS, SYMBOLIC, a, assert_same, b, c, t, triangular, wo
 from sympy import Matrix, Ne, eye, symbols, zeros
 
 import trimat_sym as tm
+from trimat_sym.recursions.theta import Theta
 
 
 @given(triangular(RATIONALS) | triangular(SYMBOLIC, 4))
@@ -110,3 +111,25 @@ def test_results_behave_as_sympy_expressions():
     P = tm.expm(B, t)
     assert (P.diff(t) - B * P).applyfunc(sympy.simplify).is_zero_matrix
     assert P.subs(t, 0).applyfunc(sympy.simplify) == eye(3)
+
+
+@pytest.fixture
+def steps(monkeypatch):
+    """The rows and columns at which the recursion is run."""
+    taken = []
+    for name in ("_solve_u", "_solve_w"):
+        step = getattr(Theta, name)
+        monkeypatch.setattr(Theta, name, lambda *x, step=step: (taken.append(x[1:]), step(*x)))
+    return taken
+
+
+def test_a_second_function_repeats_no_step(steps):
+    D = tm.decompose(tm.generic(4))
+    D.exp(t).matrix()
+    D.log().matrix()
+    assert len(steps) == 12
+
+
+def test_an_entry_costs_only_what_it_depends_on(steps):
+    tm.decompose(tm.generic(12)).exp(t)[6, 5]
+    assert steps == [(6, 5), (6, 5)]

@@ -1,4 +1,4 @@
-"""The examples in the docs, the examples' index and the notebooks all run, and print what they say."""
+"""The examples in the docs and the notebooks all run, and print what they say."""
 
 import doctest
 import re

@@ -19,11 +19,12 @@ from ..progress import track
 from ..recursions.theta import Coefficient
 from ..source import Source
 from .analysis import analyse
-from .assembly import Arranged, Assembler, Term, factor_out, scaled, times, with_held
+from .assembly import Assembler
 from .conditions import distinct, gap_conditions
 from .root_terms import Piece, RootTerms
 from .scalar import Scalar, Value, is_undefined
 from .spectrum import Spectrum
+from .terms import Arranged, Term, factor_out, scaled, times, with_held
 
 Place = tuple[int, int]
 

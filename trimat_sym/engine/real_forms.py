@@ -7,8 +7,8 @@ from sympy import Dummy, Expr, I, Mul, cos, exp, log, sin
 
 from .. import guards
 from ..fields.exact import tidy
-from .assembly import times
 from .scalar import Exponential, Logarithm, Power, Scalar
+from .terms import times
 
 _LONGEST_POWER = 1000  # digits
 

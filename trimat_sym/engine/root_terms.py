@@ -13,11 +13,11 @@ from ..fields.atoms import Factored, Polynomial
 from ..fields.polynomials import Z
 from ..fields.roots import RootSum
 from ..fields.zero import is_zero
-from .assembly import Term, times, with_held
 from .conditions import nonzero
 from .real_forms import even_and_odd
 from .root_sets import RootSet
 from .scalar import Logarithm, Power, Scalar, Value
+from .terms import Term, times, with_held
 
 Names = list[Expr] | None
 

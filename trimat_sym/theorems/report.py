@@ -23,6 +23,11 @@ class Check:
     `identities` counts those that were checked, and `reason` says why it is not proved.
     A refutation has the `indices` of the identity that fails, counted from 0; its `residual`, left
     minus right; and as `witness` pairs (symbol, number) at which the residual is `value`, not 0.
+
+    >>> import trimat_sym as tm
+    >>> (check,) = tm.verify_claim([[2]], "x^2", [[5]]).checks
+    >>> check.status, check.indices, check.residual
+    ('refuted', (0, 0), 1)
     """
 
     statement: str

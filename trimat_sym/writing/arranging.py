@@ -11,7 +11,7 @@ from flint import fmpz
 from mpmath import libmp
 from sympy import Basic, Expr, Mul, S
 
-from ..engine.assembly import Arranged
+from ..engine.terms import Arranged
 from ..fields.balls import derivative_order
 from ..fields.callables import Numerical
 from ..fields.polynomials import Z

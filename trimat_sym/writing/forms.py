@@ -10,11 +10,12 @@ from typing import NamedTuple
 from sympy import Basic, Mul, S, Symbol
 
 from .. import limits
-from ..engine.assembly import check_size, factor_out, scaled, times
+from ..engine.assembly import check_size
 from ..engine.conditions import distinct, gap_conditions
 from ..engine.formula import Formula, Place
 from ..engine.scalar import Logarithm, X
 from ..engine.spectrum import Spectrum
+from ..engine.terms import factor_out, scaled, times
 from ..errors import DomainError
 from ..fields.atoms import Polynomial
 from ..progress import track

@@ -7,10 +7,10 @@ from itertools import combinations
 
 from sympy import Basic, Expr, Function, Mul, Ne, Symbol, count_ops
 
-from ..engine.assembly import Arranged
 from ..engine.conditions import distinct, gap_conditions, nonzero
 from ..engine.formula import Formula
 from ..engine.root_sets import RootSet
+from ..engine.terms import Arranged
 from ..fields.atoms import Factored
 from ..fields.polynomials import Z
 from .arranging import NamedRoots
