@@ -154,7 +154,7 @@ class TriangularSpectrum(Spectrum):
         if i > j:
             return -self.gap(j, i)
         if (i, j) not in self._gaps:
-            self._gaps[i, j] = self.field.expanded([self._values[i], -self._values[j]])
+            self._gaps[i, j] = self.field.difference(self._values[i], self._values[j])
         return self._gaps[i, j]
 
     def coefficients(self, n: int, m: int) -> list[Coefficient]:

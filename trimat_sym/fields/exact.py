@@ -7,6 +7,7 @@ All else goes through its field.
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
+from operator import sub
 from typing import Any
 
 from flint import fmpq
@@ -33,6 +34,7 @@ class Rationals:
         return sum(terms, self.zero)
 
     expanded = sum
+    difference = staticmethod(sub)
 
     def fingerprint(self, x: fmpq) -> Hashable:
         return x.p, x.q

@@ -89,6 +89,12 @@ class FactoredField:
         """The sum as a product of polynomials."""
         return self._add(map(self.unnest, terms) if self._nested else terms, nest=False)
 
+    def difference(self, x: Factored, y: Factored) -> Factored:
+        """x - y, expanded. Most gaps are linear, and those need no common denominator."""
+        if _is_linear(x) and _is_linear(y):
+            return self.factor(self._multiply_out(x) - self._multiply_out(y))
+        return self.expanded([x, -y])
+
     def unnest(self, x: Factored) -> Factored:
         for atom, e in x.powers.items():
             if type(atom) is Nested:
@@ -123,13 +129,13 @@ class FactoredField:
     def _factor_monic(self, monic: fmpq_mpoly, text: str, hints: Iterable[Polynomial]) -> Factored:
         if "*" not in text and "^" not in text and "/" not in text:  # a gap, as a rule
             return Factored(_ONE, {self._intern(monic, text): 1})
-        result = self.one
-        if not _is_easy(monic):
+        result, linear = self.one, monic.total_degree() == 1
+        if not linear and not _is_easy(monic):
             for hint in hints:
                 with suppress(InexactDivision):
                     while True:
                         monic, result = monic / hint.poly, result * Factored(_ONE, {hint: 1})
-        if _is_easy(monic):
+        if not linear and _is_easy(monic):
             constant, factors = _factors(monic)
         else:
             constant = reduce(fmpq.gcd, monic.coeffs())
@@ -209,6 +215,13 @@ class FactoredField:
         if type(atom) is Nested:
             return sum(map(self.fingerprint, atom.terms))
         return sum(c * prod(_power(self._point[i], e) for i, e in m) for c, m in atom.monomials)
+
+
+def _is_linear(x: Factored) -> bool:
+    if len(x.powers) != 1:
+        return not x.powers
+    ((atom, e),) = x.powers.items()
+    return e == 1 and type(atom) is Polynomial and atom.degree == 1
 
 
 def _is_easy(poly: fmpq_mpoly) -> bool:

@@ -268,6 +268,8 @@ def _has_fraction(node: Sum) -> bool:
 
 
 def _integer(value: int) -> Number:
+    if abs(value) == 1:
+        return ONE
     return Number(str(fmpz(abs(value))))  # Python's own str refuses more than 4,300 digits
 
 

@@ -100,9 +100,14 @@ class _Breaker:
         return Sum(tuple(terms))
 
     def _sum(self, node: Sum, depth: int, margin: float) -> list[Piece]:
-        style, pieces, broken = self._style, [], False
+        style, room, broken = self._style, self._room(depth, 0), False
+        pieces: list[Piece] = []
         for i, (negative, term) in enumerate(node.terms):
             edge = margin if i in (0, len(node.terms) - 1) else 0
+            if i and not isinstance(term, Sum) and (box := style.flat(term)).width <= room - edge:
+                pieces.append(Piece(style.minus if negative else style.plus, box, depth, broken))
+                broken = False
+                continue
             edge += style.negative.width if negative and i == 0 else 0
             parts = (
                 self._factor(term, depth, edge)

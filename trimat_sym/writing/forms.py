@@ -120,7 +120,7 @@ def recursive_form(formula: Formula, notation: Notation, places: Sequence[Place]
 
 
 def _times(*factors: Node | None) -> Node:
-    present = [x for x in factors if x is not None and getattr(x, "digits", "") != "1"]
+    present = [x for x in factors if x is not None and x is not ONE]
     return Product(tuple(present)) if len(present) > 1 else [*present, ONE][0]
 
 

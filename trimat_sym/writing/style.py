@@ -17,15 +17,15 @@ class Box(NamedTuple):
     tall: bool = False  # does it hold a built-up fraction?
 
 
-def join(boxes: Iterable[Box], between: Box | None = None) -> Box:
-    boxes, between = list(boxes), between or EMPTY
+EMPTY = Box("", 0)
+
+
+def join(boxes: Iterable[Box], between: Box = EMPTY) -> Box:
+    boxes = list(boxes)
     if not boxes:
         return EMPTY
     codes, widths, tall = zip(*boxes, strict=True)
     return Box(between.code.join(codes), sum(widths) + between.width * (len(boxes) - 1), any(tall))
-
-
-EMPTY = Box("", 0)
 
 
 class Joint(NamedTuple):

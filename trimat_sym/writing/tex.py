@@ -8,7 +8,7 @@ import sympy
 from sympy import Basic, S
 
 from .nodes import ONE, Call, Indexed, Leaf, Node, Number, OverRoots, Power, Product, State, Sum
-from .style import Box, Joint, Style, join
+from .style import EMPTY, Box, Joint, Style, join
 from .tex_names import SCRIPT, index_box, letters_width, subscripted, symbol_table, verbatim
 
 _OPERATORS = "exp log sin cos tan cot sec csc sinh cosh tanh coth arg".split()
@@ -42,6 +42,8 @@ class Tex(Style):
 
     def render(self, node: Node, inline: bool = False) -> Box:
         """With `inline`, as in an exponent, a fraction has a slash."""
+        if isinstance(node, Product):
+            return self._product(node, inline)
         if isinstance(node, Number):
             return _number(node.digits)
         if isinstance(node, Leaf):
@@ -54,8 +56,6 @@ class Tex(Style):
                     self.factor(term, inline) if isinstance(term, Sum) else self._box(term, inline)
                 )
             return join(parts)
-        if isinstance(node, Product):
-            return self._product(node, inline)
         if isinstance(node, Power):
             base = self._box(node.base, inline)
             exponential = isinstance(node.base, Call) and node.base.name == "exp"
@@ -116,19 +116,24 @@ class Tex(Style):
         return join([fraction, _THIN, self._factors(node.after, False)])
 
     def _factors(self, factors: Sequence[Node], inline: bool) -> Box:
-        parts: list[Box] = []
-        for i, node in enumerate(factors):
+        code, width, tall, before = "", 0.0, False, ""
+        for node in factors:
             box = self.factor(node, inline)
-            if i:
-                before = parts[-1].code
-                if box.code[0].isdigit() or isinstance(node, Product):
-                    parts.append(_DOT)
-                elif "\\math" in before[:5] + box.code[:5] or box.code.startswith("e^"):
-                    parts.append(_THIN)
-                else:
-                    parts.append(_SPACE)
-            parts.append(box)
-        return join(parts)
+            if not before:
+                gap = EMPTY
+            elif box.code[0].isdigit() or isinstance(node, Product):
+                gap = _DOT
+            elif before.startswith("\\math") or box.code.startswith(("\\math", "e^")):
+                gap = _THIN
+            else:
+                gap = _SPACE
+            code, width, before = (
+                code + gap.code + box.code,
+                width + gap.width + box.width,
+                box.code,
+            )
+            tall |= box.tall
+        return Box(code, width, tall)
 
     def factor(self, node: Node, inline: bool = False) -> Box:
         box = self._box(node, inline)
