@@ -76,6 +76,15 @@ def test_latex_entries(cell, wanted):
     assert (got - matrix([[wanted]])).expand().is_zero_matrix
 
 
+def test_a_symmetric_matrix_in_latex_has_no_names():
+    got = tm.read_matrix(r"\begin{pmatrix} a & b & c \\ b & d & f \\ c & f & g \end{pmatrix}")
+    assert got == tm.read_matrix("[a b c; b d f; c f g]")
+
+
+def test_mathematicas_letters():
+    assert tm.read_matrix(r"{{2 \[Lambda]1}}")[0] == 2 * Symbol("lambda1")
+
+
 def test_objects():
     rows = [[0.1, 0], [-2.5, 3]]
     objects = [
@@ -104,6 +113,10 @@ def test_objects():
         (r"\begin{pmatrix} 2\frac{1}{2} \end{pmatrix}", "mixed number"),
         (r"\begin{pmatrix} \sin 2t \end{pmatrix}", "in brackets"),
         (r"\begin{pmatrix} \ddots \end{pmatrix}", "unknown command"),
+        (r"\begin{pmatrix} k1 \end{pmatrix}", "digit as a factor"),
+        (r"\begin{pmatrix} k_12 \end{pmatrix}", "digit as a factor"),
+        (r"\begin{pmatrix} k^{(2)} \end{pmatrix}", "no label"),
+        (r"\begin{pmatrix} 10^-3 \end{pmatrix}", "an exponent is written"),
         (r"\begin{vmatrix} 1 \end{vmatrix}", "expected pmatrix"),
         ('{"format": 2, "matrix": [[1]]}', "format 2"),
         ("P[2,1] = 1", "whole diagonal"),

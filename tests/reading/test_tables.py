@@ -3,6 +3,7 @@ import itertools
 import json
 
 import openpyxl
+import pandas as pd
 import pytest
 from support import matrix
 
@@ -102,6 +103,39 @@ def test_bad_workbooks(tmp_path, data, message):
         tm.read_matrix(tmp_path / "table.xlsx")
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "from,Well,Dead\n1,0.9,0.1\n2,0,1",
+        '"V1" "V2"\n"1" 0.9 0.1\n"2" 0 1',
+        "     [,1] [,2]\n[1,]  0.9  0.1\n[2,]  0.0  1.0\n",
+        "[0.9, 0.1]\n[  0,   1]\n",
+        "2×2 UpperTriangular{Float64, Matrix{Float64}}:\n 0.9  0.1\n  ⋅   1.0",
+        f"{0.9:.18e} {0.1:.18e}\n{0:.18e} {1:.18e}",
+        r"\begin{tabular}{lcc}\toprule & A & B \\ \midrule A & .9 & .1 \\ B & 0 & 1 \\"
+        r"\bottomrule\end{tabular}",
+    ],
+)
+def test_what_other_programs_print(text):
+    assert tm.read_matrix(text) == matrix([["0.9", "0.1"], [0, 1]])
+
+
+def test_a_frame_is_matched_by_name():
+    frame = pd.DataFrame([[2, 1], [4, 3]], ["A", "B"], ["B", "A"])
+    assert tm.read_matrix(frame) == matrix([[1, 2], [3, 4]])
+    with pytest.raises(tm.InputError, match="a column is named C"):
+        tm.read_matrix(frame.set_axis(["B", "C"], axis=1))
+
+
+def test_a_hidden_sheet_is_passed_over(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append([1])
+    book.create_sheet().append([2])
+    book.worksheets[0].sheet_state, book.active = "hidden", 1
+    book.save(tmp_path / "two.xlsx")
+    assert tm.read_matrix(tmp_path / "two.xlsx")[0] == 2
+
+
 def test_names_label_the_output(trimat):
     assert "F[B,A] = 3" in trimat("power", "A,B\n1,0\n1,2", 2, "--entry", "B,A").out
 
@@ -119,7 +153,7 @@ def test_columns_are_matched_to_rows_by_name():
         ("1 -1,5 -2,5\n" * 3, "decimal", {"comma": "1 -1.5 -2.5\n" * 3, "point": "0 3 5\n" * 3}),
         ("a,b\nc,0\nd,e", "labels", {"row": "[c 0; d e]"}),
         ("b11,0,0\nb21,b22,0", "labels", {"column": "[0 0; b22 0]"}),
-        ("Decay chain matrix\nA k 0\nB 1 2", "labels", {"column": "[k 0; 1 2]"}),
+        ("decay chain matrix\nA k 0\nB 1 2", "labels", {"column": "[k 0; 1 2]"}),
     ],
 )
 def test_two_readings_are_not_guessed(text, option, readings):
@@ -142,6 +176,18 @@ def test_two_readings_are_not_guessed(text, option, readings):
         ("Well,Dead,state\n1,0,Well\n1,2,Dead", "first column"),
         ("Well,1,0,1\nDead,1,2,3\nTotal,2,2,4", "remove the totals"),
         ('1,0\n"2\n",3', "must end in its own line"),
+        ("Well,Sick,Dead\n0.9,0.1,0\n0,0.8,0.2", "a row is missing"),
+        ("A,B,C\n-k1,0,0\nk1,-k2,0", "a row is missing"),
+        ("Well,0.9,0.1\nSick,0,0.8\nDead,0,0", "a column is missing"),
+        ("0.9,0.1,0\n0,0.8,0.2", "it is 2 by 3$"),
+        (",b,a\nA,1,0\nB,1,2", "a column is named b"),
+        ("from,to,rate\nA,B,0.1\nB,C,0.2", "list of transitions"),
+        ("%%MatrixMarket matrix\n2 2 2\n1 1 5\n2 1 3", "Matrix Market"),
+        ("A,B\n1,0\n########,2", "missing value"),
+        ("1,0\n0.9 (0.02),2", "an uncertainty"),
+        ("1,0\n1.5×10-3,2", "one number or a product"),
+        ("1,0\n1.5x10^-3,2", "one number or a product"),
+        ("   1.0e+03 *\n1 0\n1 2", "common factor"),
         ("1,0\nNA,2", "NA is not"),
         (",A,B\nA,1,0\nC,1,2", "a column is named B, but no row is"),
         (",A,A\nA,1,0\nA,1,2", "2 different names"),

@@ -25,7 +25,11 @@ from .vocabulary import CONSTANTS, FUNCTIONS, NOT_FINITE, Vocabulary, decimal
 
 _FROM_SUPERSCRIPT = str.maketrans(SUPERSCRIPTS + "⁻", "0123456789-")
 _ROOTS = {sympy.sqrt: S.Half, sympy.cbrt: S.One / 3}
-_FOREIGN_NUMBER = re.compile(r"0x[0-9a-fA-F]|\d+_\d|\d*\.\d*[dD][-+]?\d\d|\d+\.\d+f-?\d")
+_FOREIGN_NUMBER = re.compile(
+    r"0x[0-9a-fA-F]|\d+_\d|\d*\.\d*[dD][-+]?\d\d|\d+\.\d+f-?\d"  # other languages' numbers
+    r"|[\d.]+ ?(?:x ?10[-−^⁻]|× ?10[-−]\d)"  # powers of ten, as they are pasted
+)
+_WITH_ERROR = re.compile(r"[\d.]+ ?\([\d.]+\)(?!\^)")
 _HIGH_DERIVATIVE = re.compile(r"\^\(([0-9]{1,3})\)\(")
 _DECIMAL = re.compile(r"[0-9]{1,30}(?:\.[0-9]{1,30})?")
 _UNDEFINED = frozenset("fghFGH")
@@ -166,6 +170,8 @@ class Parser:
     def _primary(self) -> Expr:
         token = self.peek()
         if self.accept("number"):
+            if self.peek().kind in ("name", "*", "("):
+                self._refuse_foreign(token)
             return (
                 decimal(token.text) * self._unit()
                 if self.peek().kind == "name"
@@ -182,13 +188,17 @@ class Parser:
             raise self.error(token, "an entry must be finite")
         raise self.unexpected("a number, a name or '('")
 
+    def _refuse_foreign(self, number: Token) -> None:
+        content, after = self.text.content, self.peek()
+        apart = (after.spaced and self._separating) or self.dialect.juxtaposed
+        if _FOREIGN_NUMBER.match(content, number.start):
+            raise self.error(after, "this can be one number or a product; write 1e-3, or use *")
+        if _WITH_ERROR.match(content, number.start) and not apart:
+            raise self.error(after, "this can be an uncertainty or a factor; remove it, or use *")
+
     def _unit(self) -> Expr:
         """The imaginary unit, if the number goes on as in 2j; otherwise 1."""
         token = self.peek()
-        if _FOREIGN_NUMBER.match(self.text.content, self.tokens[self.position - 1].start):
-            raise self.error(
-                token, "this can be one number or a product; write it as 1e3 or with *"
-            )
         if token.spaced or token.text not in ("i", "j", "im") or self.dialect.juxtaposed:
             return S.One
         name = token.text

@@ -9,7 +9,7 @@ from sympy import S
 from .. import limits
 from ..errors import InputError
 from ..source import Source
-from .labels import find_labels
+from .labels import column_order, could_be_names, find_labels
 from .shapes import ShapeError, check_square
 from .sheets import Ambiguity, Sheet, cell_values
 from .vocabulary import Vocabulary
@@ -85,12 +85,8 @@ def _read_from(
     if side and side[-1].lower() in ("total", "sum") and not vocabulary.labels:
         advice = f"remove the totals; or if {side[-1]} is a state, give --labels {labels}"
         raise sheet.error(first + down + size - 1, margin, advice, Ambiguity)
-    odd = [name for name in top if name not in side]
-    if 0 < len(odd) < size:
-        message = f"a column is named {odd[0]}, but no row is"
-        raise sheet.error(first, margin + rows[0].index(odd[0]), message, Ambiguity)
-    if down and top != side and set(top) == set(side):
-        order = [side.index(name) for name in top]
+    numbered = all(map(str.isdecimal, top)) != all(map(str.isdecimal, side))
+    if down and not numbered and (order := column_order(top, side)) != sorted(order):
         entries = {(n, order[m]): x for (n, m), x in entries.items()}
         vocabulary.note("the columns are put in the order of the rows")
     counted = all(name.isdecimal() for name in side) and "0" in side  # such as pandas' own index
@@ -117,7 +113,8 @@ def _starts(widths: list[int], stairs: bool, rows: list[list[str]], labels: str)
         extra = {1: "row", -1: "column"}.get(len(rows) - max(map(len, rows)))
         if labels != "none":
             raise ShapeError(f"{error}, without the names of the states") from None
-        if extra and len(rows) > 1 and len(set(widths)) == 1:
+        cells = rows[0] if extra == "row" else [row[0] for row in rows]
+        if extra and len(rows) > 1 and len(set(widths)) == 1 and could_be_names(cells):
             advice = f"if the first {extra} holds names, give --labels {extra}"
             raise ShapeError(f"{error}; {advice}") from None
         raise

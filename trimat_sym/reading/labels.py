@@ -15,6 +15,8 @@ _CORNER = re.compile(
     r"(?i)|states?|from|to|from\W*to|to\W*from|names?|labels?|index|rows?|nuclides?|isotopes?"
     r"|compartments?|species|ratings?|stages?|status|.*[\\:].*|\w+ +\w+( .*)?"
 )
+_WORDS = re.compile(r"\w+( \w+)+")
+_CAPITALISED = re.compile(r"[A-Z][\w -]*")
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*(?:[eE][-+−]?\d+|/\d+)?\s?%?")
 _WORD = re.compile(rf"(?<![\w.]){NAME}|(?<=\d)(?![eE][-+]?\d){NAME}")
 
@@ -40,38 +42,81 @@ def find_labels(sheet: Sheet, rows: Rows, first: int) -> str:
     top, side = [x for x in rows[0] if x], [row[0] for row in rows]
     if height > 1 and not rows[0][0]:  # a diagonal entry is never left empty
         return "both"
+    if sheet.translate:
+        return "none"
+    if [x.lower() for x in top[:2]] in (["from", "to"], ["source", "target"]):
+        message = "this is a list of transitions; write it as a square table"
+        raise sheet.error(first, 0, message, Ambiguity)
     if height == width + 1 and _are_names(top, width, rows[1:]):
         return "row"
     if width == height + 1 and height > 1 and _are_names(side, height, (r[1:] for r in rows)):
         return "column"
-    if height != width or height < 3:
+    if height != width or height < 2:
         return "none"
-    if len(top) == width and all(map(_is_name, top)):
-        last = {row[-1] for row in rows[1:]}
-        if last == set(top[:-1]) and len(last) == height - 1 and rows[-1][0] != top[-1]:
-            advice = (
-                "names must stand in the first column; if these are symbols, give --labels none"
-            )
-            raise sheet.error(first + 1, width - 1, advice, Ambiguity)
-    top, side, body = top[-(height - 1) :], side[1:], [row[1:] for row in rows[1:]]
-    same = set(top) == set(side) and len(set(side)) == height - 1
-    named = all(map(_is_name, top + side)) and len(set(side)) == len(top) == height - 1
-    if (named or same) and (len(rows[0]) == height - 1 or _CORNER.fullmatch(rows[0][0])):
+    if height > 2 and _has_both(rows):
         return "both"
-    numeric = all(not x or is_number(x) for row in body for x in row)
-    if (same and (named or (_is_name(rows[0][0]) and numeric and _counts(side)))) or (
-        named and numeric
-    ):
-        if any(" " in name for name in side):
-            return "both"
-        raise sheet.error(
-            first,
-            0,
-            f"the first row and column can be the names of {height - 1} states (--labels both) "
-            f"or entries of a {height} by {height} matrix (--labels none)",
-            Ambiguity,
-        )
+    otherwise = f"or entries of a {height} by {height} matrix (--labels none)"
+    if names := _possible_names(rows):
+        raise sheet.error(first, 0, f"{names}, {otherwise}", Ambiguity)
+    if line := _missing_line(rows):  # no Ambiguity, since a title above would explain it
+        message = f"the first {line} can be names (then a {line} is missing), {otherwise}"
+        raise sheet.error(first, 0, message)
     return "none"
+
+
+def _has_both(rows: Rows) -> bool:
+    """In a square table, with a corner that is missing or is no symbol."""
+    d = len(rows) - 1
+    top, side = [x for x in rows[0] if x][-d:], [row[0] for row in rows[1:]]
+    if len(set(top)) != d or len(set(side)) != d:
+        return False
+    named = all(map(_is_name, top)) and (all(map(_is_name, side)) or _counts(side))
+    cornered = len(rows[0]) == d or _CORNER.fullmatch(rows[0][0])
+    same = set(top) == set(side)
+    return bool(((named or same) and cornered) or (same and any(map(_WORDS.fullmatch, side))))
+
+
+def _possible_names(rows: Rows) -> str:
+    """What in a square table could be names, although it is read as a matrix without them."""
+    d, top, side = len(rows), list(rows[0]), [row[0] for row in rows]
+    body = [row[1:] for row in rows[1:]]
+    if d > 2 and len(set(side[1:])) == d - 1:
+        names, same = all(map(_is_name, top[1:] + side[1:])), set(top[1:]) == set(side[1:])
+        counted = same and _is_name(top[0]) and _counts(side[1:])
+        if (names and same) or ((names or counted) and len(top) == d and _are_numbers(body)):
+            return f"the first row and column can be the names of {d - 1} states (--labels both)"
+    last = {row[-1] for row in rows[1:]}
+    if d > 2 and all(map(_is_name, top)) and last == set(top[:-1]) and side[-1] != top[-1]:
+        return "the last column can be names, which must stand in the first column"
+    return ""
+
+
+def _missing_line(rows: Rows) -> str:
+    """row or column, if the table may be square only because one is missing beside its names."""
+    d, side = len(rows), [row[0] for row in rows]
+    for line, names, rest in (("row", rows[0], rows[1:]), ("column", side, [x[1:] for x in rows])):
+        capitals = all(_CAPITALISED.fullmatch(x) and (d > 2 or len(x) > 2) for x in names)
+        if (capitals or (d > 2 and _are_numbers(rest))) and _are_names(names, d, rest):
+            return line
+    return ""
+
+
+def could_be_names(cells: Sequence[str]) -> bool:
+    return len(set(cells)) == len(cells) and all(x.isdecimal() or _is_name(x) for x in cells)
+
+
+def _are_numbers(rows: Iterable[Sequence[str]]) -> bool:
+    return all(not x or is_number(x) for row in rows for x in row)
+
+
+def column_order(columns: Sequence[str], rows: Sequence[str]) -> list[int]:
+    """For each column, the row of its name. Names that have nothing in common go by position."""
+    if set(columns) == set(rows) and len(set(rows)) == len(rows):
+        return list(map({name: n for n, name in enumerate(rows)}.__getitem__, columns))
+    shared = {x.casefold() for x in columns} & {x.casefold() for x in rows}
+    if shared and (odd := [x for x in columns if x not in rows]):
+        raise Ambiguity(f"a column is named {odd[0]}, but no row is")
+    return list(range(len(columns)))
 
 
 def _counts(names: Sequence[str]) -> bool:

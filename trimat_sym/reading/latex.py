@@ -39,7 +39,9 @@ def read_latex(text: Text, vocabulary: Vocabulary) -> Source:
     rows: list[list[tuple[int, str]]] = [[]]
     for x in re.finditer(r"(?<!\\)&|\\\\(?:\[[-\d. ]+[a-z]{2}\])?|\Z", content[:end]):
         if x.start() >= start:
-            margin = re.compile(r"(?:\s|\\hline)*").match(content, start, x.start())
+            margin = re.compile(r"(?:\s|\\hline|\\(?:top|mid|bottom)rule)*").match(
+                content, start, x.start()
+            )
             start = margin.end() if margin else start
             rows[-1].append((start, content[start : x.start()].rstrip()))
             rows += [[]] * (x[0] != "&")
@@ -112,6 +114,9 @@ class _Translator:
         parts: list[str] = []
         while self._peek() != closing:
             mixed = self._peek().endswith("frac") and parts and parts[-1].isdecimal()
+            glued = self._at and self._tokens[self._at - 1][-1].isalnum() and self._adjacent()
+            if glued and self._peek().isdecimal():
+                raise self._error("TeX takes this digit as a factor; write k_{12}, x^{12} or 2k")
             parts.append(self._item())
             if mixed and re.fullmatch(r"[\d()/]+", parts[-1]):
                 raise self._error("this can be a mixed number or a product; write + or \\cdot", 1)
@@ -136,6 +141,12 @@ class _Translator:
         if token in "0123456789." and whole_number:
             return self._number()
         if token == "^":
+            if self._peek() in "+-" or self._tokens[self._at : self._at + 2] == ["{", "("]:
+                plain = re.compile(r"\{\(\w+\)\}|[-+]|$").match(
+                    self._cell.content, self._starts[self._at]
+                )
+                if plain:
+                    raise self._error("an exponent is written as in 10^{-3}, and is no label")
             return f"^{self._argument()}"
         if token in ("\\frac", "\\dfrac", "\\tfrac"):
             return f"({self._argument()}/{self._argument()})"

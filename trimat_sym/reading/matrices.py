@@ -38,8 +38,23 @@ def read_data(data: bytes, origin: str, vocabulary: Vocabulary) -> Source:
     return _read_text(decode(data, origin, vocabulary), vocabulary)
 
 
-def _read_text(text: Text, vocabulary: Vocabulary) -> Source:
+def _as_typed(text: Text) -> Text:
+    """What R, MATLAB and Mathematica print, as one would type it."""
     content = text.content
+    if re.match(r"\s*\[,1\]", content) and content.count("[1,]") == 1:
+        content = re.sub(r"\[,\d+\]|\[\d+,\]", lambda index: " " * len(index[0]), content)
+    elif re.fullmatch(r"\s*(?:\[[^][\n;]*\] *\n\s*)+\[[^][\n;]*\]\s*", content):
+        content = f"[{content}]"
+    elif content.lstrip().startswith("{"):
+        content = re.sub(r"\\\[([A-Z][a-z]+)\]", lambda letter: letter[1].lower(), content)
+    return Text(content, text.origin)
+
+
+def _read_text(text: Text, vocabulary: Vocabulary) -> Source:
+    text = _as_typed(text)
+    content = text.content
+    if content.startswith("%%MatrixMarket"):
+        raise InputError("Matrix Market files are not read; pass scipy.io.mmread's result, or CSV")
     if is_json(content):
         return read_json(text, vocabulary)
     if is_listing(content):

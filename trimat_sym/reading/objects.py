@@ -15,6 +15,7 @@ from .. import guards, limits
 from ..errors import InputError, InputTypeError
 from ..source import Source
 from .expressions import parse
+from .labels import column_order
 from .shapes import check_square
 from .tokens import Text
 from .vocabulary import Vocabulary, decimal
@@ -132,12 +133,15 @@ def _is_list(value: Any) -> bool:
 
 def _from_frame(frame: Any) -> tuple[list[Any], tuple[str, ...] | None]:
     _size(frame.shape)
-    index, columns = list(frame.index), list(frame.columns)
-    if index != columns and set(index) == set(columns):
-        frame, columns = frame[index], index
-    rows = list(zip(*(frame.iloc[:, m].to_numpy() for m in range(len(columns))), strict=True))
-    named = [names for names in (index, columns) if names != list(range(len(names)))]
-    return rows, tuple(map(str, named[0])) if named else None
+    axes = [list(map(str, axis)) for axis in (frame.index, frame.columns)]
+    index, columns = axes
+    default = [str(n) for n in range(len(index))]
+    numbered = default in axes and set(index) != set(columns)
+    order = list(range(len(index))) if numbered else column_order(columns, index)
+    by_row = sorted(range(len(order)), key=order.__getitem__)
+    rows = list(zip(*(frame.iloc[:, m].to_numpy() for m in by_row), strict=True))
+    named = [names for names in axes if names != default]
+    return rows, tuple(named[0]) if named else None
 
 
 def _entries(cells: list[tuple[tuple[int, int], Any]], vocabulary: Vocabulary) -> dict[Any, Expr]:

@@ -17,6 +17,7 @@ Fault = Callable[[int, int, int, str, type], Exception]  # row, column, offset, 
 
 _MONTHS = "Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec"
 _NO_NUMBER = re.compile(rf"#.*|N/A|n/a|\d{{4}}-\d\d-\d\d.*|\d+-({_MONTHS})|({_MONTHS})-\d+")
+_SAVED_DOUBLE = re.compile(r"-?\d\.\d{18}e[-+]\d+")  # numpy.savetxt writes 0.1 with its rounding
 _COMMA = re.compile(r"(?<=\d),(?=\d)")
 _POINT = re.compile(r"\.\d")
 _SEVERAL_ARGUMENTS = re.compile(r"(?i:max|min|atan2|rational|fraction|delta|symbol)\(|log\(\D")
@@ -72,6 +73,8 @@ def cell_values(
                 row, column, "brackets can mean a negative number; write a sign instead"
             )
         cell = _Cell(text, report=report)
+        if _SAVED_DOUBLE.fullmatch(text) and f"{float(text):.18e}" == text:
+            cell = _Cell(repr(float(text)), report=report)
         if sheet.translate:
             cell = _Cell(sheet.translate(cell), report=lambda _, *rest, at=report: at(0, *rest))
         elif mark == "," or "," in text:

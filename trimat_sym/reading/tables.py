@@ -21,7 +21,9 @@ _LONGEST_TITLE = 8  # lines
 
 _QUOTED = r'"(?:[^"\n]|"")*"'
 _SINGLE_QUOTED = r"(?<![^\s(])'(?:[^'\\\n]|\\.)*'"
-_COMMENT = re.compile(r"""\s*"?(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```)|[\s|:+=-]*$|sep=.$""")
+_COMMENT = re.compile(
+    r"""\s*"?(?:#(?!##+"?(?:[,;\t]| +[-\d.])|N/A|[A-Z/0]+[!?])|%|//|```)|[\s|:+=-]*$|sep=.$"""
+)
 _TRAILING_COMMENT = re.compile(rf"{_QUOTED}|{_SINGLE_QUOTED}|(\s#(?!N/A|[A-Z/0]+[!?]).*)")
 _SEPARATORS = {SPACES: r"\s+", WIDE_SPACES: r"\s{2,}"}
 _GOES_ON = re.compile(r"[-+−–]$|[*/^×·%]")
@@ -36,6 +38,8 @@ def read_table(text: Text, vocabulary: Vocabulary) -> Source:
     lines = _lines(text.content)
     titles = title_lines(lines, SPACES)
     for start, line in lines[titles:]:
+        if re.fullmatch(r" *1\.0e[-+]\d+ \* *", line):
+            raise text.error(start, "a common factor is not read; print the matrix with mat2str")
         if line.count('"') % 2 and "'" not in line:
             raise text.error(start + line.rindex('"'), "a quoted cell must end in its own line")
     data = "\n".join(line.text.strip(" ") for line in lines[titles:] or lines[-1:])
@@ -150,6 +154,8 @@ def _cells(line: str, separator: str) -> list[str]:
         parts = _rejoined(parts)
     cells = [part.strip() for part in parts]
     limits.DIMENSION.check(len(cells) // 2, "the matrix")
+    if "⋅" in line:  # Julia's structural zero
+        cells = ["0" if cell == "⋅" else cell for cell in cells]
     return list(map(_unquoted, cells)) if '"' in line or "'" in line else cells
 
 

@@ -1,4 +1,4 @@
-"""The first sheet of an .xlsx file that holds anything."""
+"""The first visible sheet of an .xlsx file that holds anything."""
 
 from __future__ import annotations
 
@@ -32,7 +32,8 @@ def read_workbook(data: bytes, origin: str, vocabulary: Vocabulary) -> Source:
                 openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
                 for computed in (True, False)
             )
-            pages = ((x.title, _rows(x, formulas[x.title])) for x in values.worksheets)
+            shown = (x for x in values.worksheets if x.sheet_state == "visible")
+            pages = ((x.title, _rows(x, formulas[x.title])) for x in shown)
             title, rows = next((page for page in pages if page[1]), ("", {}))
     except TrimatError:
         raise
