@@ -7,6 +7,7 @@ import re
 from typing import Any
 
 from ..errors import InputError
+from ..fields.canonical import allocating
 from ..source import Source
 from .brackets import is_bracketed, read_brackets
 from .files import as_text, decode, names_a_file, read_bytes
@@ -50,6 +51,7 @@ def _as_typed(text: Text) -> Text:
     return Text(content, text.origin)
 
 
+@allocating()
 def _read_text(text: Text, vocabulary: Vocabulary) -> Source:
     text = _as_typed(text)
     content = text.content
