@@ -122,6 +122,7 @@ def test_objects():
         ("P[2,1] = 1", "whole diagonal"),
         ("rates.cvs", "no such file"),
         ("rates", "no such file"),
+        ("ra\0tes.csv", "no possible file name"),
     ],
 )
 def test_what_is_not_read(text, message):

@@ -8,7 +8,7 @@ import re
 from typing import BinaryIO
 
 from .. import limits
-from ..errors import InputError, MissingFileError
+from ..errors import InputError, MissingFileError, TrimatError
 from .tokens import Text
 from .vocabulary import Vocabulary
 
@@ -42,6 +42,10 @@ def read_bytes(path: str) -> bytes:
         raise MissingFileError(f"no such file: {path}") from None
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except ValueError as error:
+        if isinstance(error, TrimatError):
+            raise
+        raise InputError(f"{path!r} is no possible file name") from None
 
 
 def read_stream(stream: BinaryIO, origin: str) -> bytes:
