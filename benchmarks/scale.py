@@ -148,6 +148,12 @@ def reading() -> None:
     publish("benchmarks.md", "reading", ["notation", "100×100, s", "316×316, s", "ratio"], rows)
 
 
+def drug_model() -> Figures:
+    B = "[-ka 0 0; ka -ke-k12 k21; 0 k12 -k21]"
+    seconds, _ = timed(lambda: B, lambda B: tm.solve_ode(B, "[dose 0 y]", t, "[0 R 0]"))
+    return {"seconds": seconds}
+
+
 def start_up() -> None:
     compileall.compile_dir(Path(tm.__file__).parent, quiet=1)  # as an installation does
     commands = {
@@ -164,4 +170,7 @@ def start_up() -> None:
     medians = {label: statistics.median(x) for label, x in times.items()}
     base = next(iter(medians.values()))
     rows = [[label, short(x), f"{x / base:.2f}"] for label, x in medians.items()]
-    publish("benchmarks.md", "start", ["whole process", "seconds", "ratio"], rows)
+    rows.append(
+        ["the same model by `solve_ode`, after start-up", short(run_job(drug_model)["seconds"]), ""]
+    )
+    publish("benchmarks.md", "start", ["command", "seconds", "ratio"], rows)
