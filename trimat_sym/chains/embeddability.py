@@ -56,7 +56,7 @@ def _by_rates(
 ) -> tuple[bool | Basic | None, str]:
     formula = recovered.formula
     places = [(n, m) for n, m in formula.places() if n != m]
-    rates = dict(zip(places, formula.entries(places), strict=True))
+    rates = formula.cells(places)
     scale = 1 if t.is_number or t.free_symbols & P.symbols else t  # the time is positive
     signs = {
         place: sign(sympy.expand_mul(rate * scale) if scale != 1 else rate)

@@ -69,7 +69,7 @@ def recover(P: Source, t: Expr) -> Recovered:
     assumptions = _positive_spectrum(spectrum)
     formula = Formula(spectrum, _RealLogarithm(principal.expr, time=t))
     places = formula.places()
-    for place, entry in zip(places, formula.entries(places), strict=True):
+    for place, entry in formula.cells(places).items():
         if exponentials and spectrum.triangular:
             formula.simplified[place] = _without(times, tidy(entry), P.place(*place))
         elif (simpler := _simplest(entry)) is not entry:

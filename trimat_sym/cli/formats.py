@@ -70,7 +70,7 @@ def write_formula(formula: Formula, arguments: Namespace, remarks: Remarks | Non
     if arguments.digits is not None:
         numbers = dict(zip(places, certain(formula, places, arguments.digits), strict=True))
     if chosen == "json":
-        cells = numbers or dict(zip(places, formula.entries(places), strict=True))
+        cells = numbers or formula.cells(places)
         rows, columns = ([entry[0]], [entry[1]]) if entry else map(range, formula.shape)
         matrix = [[cells.get((n, m), S.Zero) for m in columns] for n in rows]
         fields = matrix_fields(matrix, formula.conditions(places if entry else None))

@@ -51,7 +51,7 @@ def plot(formula: Formula, time: Expr, until: Expr, rows: list[int], path: str, 
 def _draw(axes: Any, times: Any, values: Any, names: list[str], time: str, log: bool) -> None:
     curves = [axes.plot(times, y, _STYLES[i // 10 % 4])[0] for i, y in enumerate(values.T)]
     if log:
-        peaks = [peak for peak in values.max(axis=0) if 0 < peak < float("inf")]
+        peaks = [peak for peak in values.max(axis=0) if peak > 0]
         if not peaks:
             raise InputError("--log needs positive values, and the solution has none")
         axes.set(xscale="log", yscale="log", ylim=(min(peaks) * 1e-4, max(peaks) * 3))

@@ -48,7 +48,7 @@ def classify(field: Field, values: Sequence[Element], doubts: list[Expr]) -> lis
         twins = by_print.setdefault(near[n] if balls else field.fingerprint(value), [])
         suspects = [i for i in twins if not balls or balls[firsts[i]].overlaps(balls[n])]
         kind = next(
-            (i for i in suspects if vanishes(field, field.expanded([distinct[i], -value]), doubts)),
+            (i for i in suspects if vanishes(field, field.difference(distinct[i], value), doubts)),
             len(distinct),
         )
         if kind == len(distinct):

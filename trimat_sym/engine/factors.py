@@ -55,7 +55,7 @@ def _factor(polynomials: Polynomials, p: Coefficients) -> list[tuple[Coefficient
 def _equal(polynomials: Polynomials, p: Coefficients, q: Coefficients) -> bool:
     field = polynomials.field
     pairs = zip(p, q, strict=True)
-    return len(p) == len(q) and all(field.is_zero(field.expanded([a, -b])) for a, b in pairs)
+    return len(p) == len(q) and all(field.is_zero(field.difference(a, b)) for a, b in pairs)
 
 
 def _separate(

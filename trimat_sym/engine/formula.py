@@ -140,9 +140,12 @@ class Formula:
             )
             return [self.simplified.get(place, self._entries[place]) for place in places]
 
+    def cells(self, places: Sequence[Place]) -> dict[Place, Expr]:
+        """The entries by their places."""
+        return dict(zip(places, self.entries(places), strict=True))
+
     def matrix(self) -> ImmutableMatrix:
-        places = self.places()
-        return sparse_matrix(self.shape, dict(zip(places, self.entries(places), strict=True)))
+        return sparse_matrix(self.shape, self.cells(self.places()))
 
     def arranged(self, n: int, m: int, names: Mapping[int, list[Expr]]) -> Arranged:
         """The entry for a reader: its terms in order, and their common factors in front.

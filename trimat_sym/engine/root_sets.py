@@ -10,7 +10,7 @@ from sympy import Dummy, Expr, I, S
 
 from ..fields.atoms import Factored, Polynomial
 from ..fields.polynomials import Coefficients, Polynomials, Z
-from ..fields.roots import roots_of
+from ..fields.roots import polynomial_in_z, roots_of
 from ..source import Source
 
 
@@ -31,7 +31,7 @@ class RootSet:
 
     @cached_property
     def polynomial(self) -> Expr:
-        return sympy.Add(*(self.field.to_sympy(c) * Z**j for j, c in enumerate(self.q)))
+        return polynomial_in_z(map(self.field.to_sympy, self.q))
 
     @cached_property
     def slope(self) -> Factored:
@@ -41,7 +41,7 @@ class RootSet:
     @cached_property
     def pair(self) -> Pair:
         mean = self.q[1] / self.field.number(-2)
-        square = self.field.expanded([mean * mean, -self.q[0]])
+        square = self.field.difference(mean * mean, self.q[0])
         halves = {atom: int(e / 2) for atom, e in square.powers.items() if abs(e) > 1}
         scale = Factored(self.field.one.constant, halves)
         return Pair(mean, scale, square / scale**2)

@@ -37,8 +37,8 @@ class RootTerms:
         self._values: dict[tuple[Expr, int], Value] = {}
         self._real: dict[int, tuple[Expr, Expr] | None] = {}
         self.conditions: dict[int, list[Basic]] = {}
-        self.collapses = f.collapses
-        self.summed = self.collapses or (roots.degree > 2 and not getattr(f, "branches", ()))
+        self._alike = not getattr(f, "branches", ())  # is f the same function at each root?
+        self.summed = f.collapses or (roots.degree > 2 and self._alike)
 
     def require(self, order: int) -> None:
         """Raise an error if f has no such derivative at the roots, and note where it has."""
@@ -51,9 +51,7 @@ class RootTerms:
         else:
             found = [c for root in self.roots.roots for c in self._value(root, order).conditions]
             if self.roots.degree == 2 and found:  # one polynomial is clearer than two square roots
-                with_z = (
-                    self._value(Z, order).conditions if not getattr(self._f, "branches", ()) else ()
-                )
+                with_z = self._value(Z, order).conditions if self._alike else ()
                 found = [c for at_z in with_z for c in self._at_all_roots(at_z)] or found
             if (
                 isinstance(self._f, Logarithm | Power)
@@ -111,7 +109,7 @@ class RootTerms:
 
     def _named_value(self, which: int, order: int, at: Expr) -> Expr:
         root = self.roots.roots[which]
-        named = at is not root and not getattr(self._f, "branches", ())
+        named = at is not root and self._alike
         return times(S.One, self._value(at if named else root, order))
 
     def _plain(self, value: Expr) -> Callable[[Factored, Names], list[Term]]:

@@ -81,7 +81,7 @@ class Polynomials:
         while len(rest) >= len(b):
             quotient.append(c := rest.pop() / b[-1])
             for i in range(1, len(b)):
-                rest[-i] = self.field.expanded([rest[-i], -c * b[-1 - i]])
+                rest[-i] = self.field.difference(rest[-i], c * b[-1 - i])
         return quotient[::-1], self.trimmed(rest)
 
     def inverse(self, a: Coefficients, modulus: Coefficients) -> list[Factored]:
@@ -95,7 +95,7 @@ class Polynomials:
                 next_r,
                 remainder,
                 next_s,
-                [field.expanded([x, -y]) for x, y in pairs],
+                [field.difference(x, y) for x, y in pairs],
             )
         if not next_r:
             raise ZeroDivisionError

@@ -6,6 +6,7 @@ differentiated, and turns to Cardano when it is simplified.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
@@ -28,7 +29,7 @@ class Root(sympy.Function):
         return None
 
     def _eval_derivative(self, symbol: Expr) -> Expr:
-        q = _polynomial(self.args[1:])
+        q = polynomial_in_z(self.args[1:])
         return (-q.diff(symbol) / q.diff(Z)).xreplace({Z: self})
 
     def _eval_ball(self, evaluate: Evaluator) -> acb:
@@ -130,7 +131,7 @@ def coefficients_of(q: Expr, z: Expr = Z) -> tuple[Expr, ...]:
     return tuple(sympy.Poly(q, z, domain="EX").all_coeffs()[::-1])
 
 
-def _polynomial(coefficients: tuple[Expr, ...]) -> Expr:
+def polynomial_in_z(coefficients: Iterable[Expr]) -> Expr:
     return sympy.Add(*(c * Z**j for j, c in enumerate(coefficients)))
 
 

@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from sympy import Expr, I, Ne, Rational
+from sympy import Expr, Ne
 
 from ..engine.formula import Formula
 from ..engine.scalar import Exponential
 from ..errors import DomainError, InputError, InputTypeError
 from ..extras import require
 from ..fields.balls import LOCK
+from ..reading.objects import read_value
+from ..reading.vocabulary import Vocabulary
 from . import squaring
 from .digits import certain
 from .rounding import EPSILON, Estimator, Rounded, as_double
@@ -29,8 +31,7 @@ def numpy_function(formula: Formula, symbols: Sequence[Expr]) -> Callable[..., A
     constants: dict[Expr, Any] = {}
 
     def function(*arguments: Any) -> Any:
-        arrays = _arrays(np, symbols, arguments)
-        shape = np.broadcast_shapes(*(x.shape for x in arrays))
+        arrays, shape = _arrays(np, symbols, arguments)
         point = {x: np.broadcast_to(a, shape) for x, a in zip(symbols, arrays, strict=True)}
         with np.errstate(all="ignore"):
             out, trusted = method(np, formula, Estimator(np, point, constants), shape)
@@ -43,16 +44,15 @@ def numpy_function(formula: Formula, symbols: Sequence[Expr]) -> Callable[..., A
     return function
 
 
-def _arrays(np: Any, symbols: Sequence[Expr], arguments: Sequence[Any]) -> list[Any]:
+def _arrays(np: Any, symbols: Sequence[Expr], arguments: Sequence[Any]) -> tuple[list[Any], Any]:
     if len(arguments) != len(symbols):
         names = ", ".join(map(str, symbols))
         raise InputTypeError(f"the function takes ({names}), and got {len(arguments)} arguments")
     try:
         arrays = [np.asarray(x, complex if np.iscomplexobj(x) else float) for x in arguments]
-        np.broadcast_shapes(*(x.shape for x in arrays))
+        return arrays, np.broadcast_shapes(*(x.shape for x in arrays))
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"the arguments must be numbers or matching arrays: {error}") from None
-    return arrays
 
 
 def _stacked(np: Any, values: dict[tuple[int, int], Any], shape: tuple[int, ...]) -> Any:
@@ -81,7 +81,7 @@ def _by_squaring(np: Any, formula: Formula, at: Estimator, shape: Any) -> tuple[
 
 def _by_formula(np: Any, formula: Formula, at: Estimator, shape: Any) -> tuple[Any, Any]:
     places, values, trusted = formula.places(), {}, np.ones(shape, bool)
-    for place, entry in zip(places, formula.entries(places), strict=True):
+    for place, entry in formula.cells(places).items():
         values[place] = at(entry).value
         trusted &= _is_accurate(at(entry))
     for condition in formula.function_conditions():  # a closed gap shows itself, and these may not
@@ -99,7 +99,7 @@ def _by_balls(np: Any, formula: Formula, point: dict[Expr, Any]) -> Any:
     """NaN where the result does not exist, as NumPy's own functions have it."""
     if not np.isfinite(list(point.values())).all():
         return np.nan
-    values = {x: _exact(z.real) + I * _exact(z.imag) for x, z in point.items()}
+    values = {x: read_value(z, Vocabulary(), f"the value of {x}") for x, z in point.items()}
     try:
         with LOCK:
             there = formula.subs(values)
@@ -108,8 +108,3 @@ def _by_balls(np: Any, formula: Formula, point: dict[Expr, Any]) -> Any:
     except DomainError:
         return np.nan
     return _stacked(np, dict(zip(places, map(as_double, numbers), strict=True)), formula.shape)
-
-
-def _exact(x: float) -> Expr:
-    """The decimal as written, like every float that we are given."""
-    return Rational(repr(float(x)))

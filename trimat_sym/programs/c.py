@@ -74,8 +74,6 @@ class _C(Syntax):
         return f"{code}.0" if isinstance(node, Number) and code.isdecimal() else code
 
     def function(self, name: str, args: list[str]) -> str | None:
-        if name == "KroneckerDelta":
-            return f"(1.0*({' == '.join(args)}))"
         table = _COMPLEX if self.complex else _REAL
         return f"{table[name]}({', '.join(args)})" if name in table else None
 
@@ -90,12 +88,15 @@ def c_code(formula: Formula, entry: Place | None = None) -> str:
     syntax, kind = _C(program.complex), "double complex" if program.complex else "double"
     parameters = [f"double {x.name}" for x in program.arguments.values()]
     if not entry:
-        parameters.append(f"{kind} out{''.join(f'[{n}]' for n in program.shape)}")
+        shape = formula.shape[: 1 if formula.start else 2]
+        parameters.append(f"{kind} out{''.join(f'[{n}]' for n in shape)}")
     header = f"{kind if entry else 'void'} {program.name}({', '.join(parameters) or 'void'})"
     body = [
         x for c, value in program.shared for x in wrapped(f"const {kind} {c} = {syntax(value)};")
     ]
-    body += (_by_squaring if program.squaring else _by_formula)(program, syntax, kind)
+    body += (
+        _by_squaring(program, syntax, kind) if program.squaring else _by_formula(program, syntax)
+    )
     about = [f" * {line}".rstrip() for line in comment(program)]
     includes = ["#include <complex.h>"] * program.complex + ["#include <math.h>"]
     return "\n".join([*includes, "", "/*", *about, " */", *wrapped(header, ""), "{", *body, "}"])
@@ -115,7 +116,7 @@ def _cells(target: str, program: Plan, syntax: Syntax) -> list[str]:
     return lines
 
 
-def _by_formula(program: Plan, syntax: Syntax, kind: str) -> list[str]:
+def _by_formula(program: Plan, syntax: Syntax) -> list[str]:
     if program.entry:
         return wrapped(f"return {syntax(program.cells[program.entry])};")
     return _cells("out", program, syntax)
@@ -140,8 +141,9 @@ def _by_squaring(program: Plan, syntax: Syntax, kind: str) -> list[str]:
         )
     )
     if not start:
-        last = "    return etB[{}][{}];".format(*entry) if entry else ""
-        return lines + ([last] if entry else _each_cell(d, "out[row][col] = etB[row][col]"))
+        if entry:
+            return [*lines, "    return etB[{}][{}];".format(*entry)]
+        return lines + _each_cell(d, "out[row][col] = etB[row][col]")
     row = entry[0] if entry else "row"
     terms = (f"etB[{row}][{m}]*({syntax(x)})" for m, x in program.initial.items())
     target = "return" if entry else f"for (int row = 0; row < {start.rows}; row++) out[row] ="

@@ -33,11 +33,6 @@ class Plan:
     squaring: bool
     complex: bool
 
-    @property
-    def shape(self) -> tuple[int, ...]:
-        """Of the result."""
-        return () if self.entry else self.formula.shape[: 1 if self.formula.start else 2]
-
 
 def plan(formula: Formula, entry: Place | None, reserved: Iterable[str]) -> Plan:
     f, start = formula.f, formula.start
@@ -50,7 +45,7 @@ def plan(formula: Formula, entry: Place | None, reserved: Iterable[str]) -> Plan
     arguments = dict(zip(symbols, safe, strict=True))
     if time is None:
         places = [entry] if entry else formula.places()
-        cells = dict(zip(places, formula.entries(places), strict=True))
+        cells = formula.cells(places)
     else:
         cells = {place: time * x for place, x in sorted(formula.spectrum.source.entries.items())}
     initial = start.values if start else {}

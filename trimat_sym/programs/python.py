@@ -23,8 +23,6 @@ class _Python(Syntax):
     constants = {S.Pi: "np.pi", S.ImaginaryUnit: "1j"}  # noqa: RUF012
 
     def function(self, name: str, args: list[str]) -> str | None:
-        if name == "KroneckerDelta":
-            return f"(1.0*({' == '.join(args)}))"
         if name in _FROM_MATH and not self.complex:
             return f"np.vectorize(math.{name})({args[0]})"
         return f"np.{NUMPY_NAMES[name]}({', '.join(args)})" if name in NUMPY_NAMES else None
@@ -51,12 +49,8 @@ def python_code(formula: Formula, entry: Place | None = None) -> str:
 
 
 def _body(program: Plan, names: list[str], kernel: list[str]) -> list[str]:
-    syntax, spectrum, d = (
-        _Python(program.complex),
-        program.formula.spectrum,
-        program.formula.spectrum.size,
-    )
-    kind = ", complex" * program.complex
+    syntax, spectrum = _Python(program.complex), program.formula.spectrum
+    d, kind = spectrum.size, ", complex" * program.complex
     lines = [f"    {name} = np.asarray({name}, float)" for name in names]
     lines += wrapped(f"shape = np.broadcast_shapes({', '.join(f'{x}.shape' for x in names)})")
     lines += [line for x, value in program.shared for line in syntax.assignment(x.name, value)]

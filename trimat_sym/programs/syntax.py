@@ -48,6 +48,8 @@ class Syntax(Plain):
 
     def _call(self, node: Call) -> str:
         args = [self.flat(arg).code for arg in node.args]
+        if node.name == "KroneckerDelta":
+            return f"(1.0*({' == '.join(args)}))"
         if self.complex and node.name in self._ON_A_CUT:
             args = [self._upper(node.args[0])[1:-1]]
         if self.complex and node.name in self._OTHER_CUTS:

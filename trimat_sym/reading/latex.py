@@ -215,7 +215,6 @@ class _Translator:
             return "%e"
         elif name in ("e", "i") and name != self._vocabulary.imaginary:
             self._vocabulary.note(f"{name} is read as a symbol; the constant is \\mathrm{{{name}}}")
-        if name not in self._vocabulary.symbols:  # k_{1} is how we set a k1 that is already known
-            alike = [x for x in self._vocabulary.symbols if x == name.replace("_", "", 1)]
-            name = alike[0] if alike else name
-        return name
+        # k_{1} is how we set a k1 that is already known.
+        known, joined = self._vocabulary.symbols, name.replace("_", "", 1)
+        return joined if name not in known and joined in known else name

@@ -29,6 +29,6 @@ def parlett(field: Any, b: Rows) -> dict[tuple[int, int], Combination]:
             for factor, combination in scaled:
                 for k, coefficient in combination.items():
                     terms.setdefault(k, []).append(factor * coefficient)
-            gap = field.expanded([b[n].get(n, field.zero), -b[m].get(m, field.zero)])
+            gap = field.difference(b[n].get(n, field.zero), b[m].get(m, field.zero))
             p[n, m] = {k: total / gap for k in sorted(terms) if (total := field.expanded(terms[k]))}
     return p

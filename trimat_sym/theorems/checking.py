@@ -72,7 +72,7 @@ def check_claim(formula: Formula, claim: Source) -> Check:
     scope = f"f(x) = {formula.f} and {_this_matrix(source, formula.symbols | claim.symbols)}"
     scope += " at which both sides are defined" if formula.symbols | claim.symbols else ""
     places = [(n, m) for n in range(source.size) for m in range(source.size)]
-    true, doubt = dict(zip(places, formula.entries(places), strict=True)), None
+    true, doubt = formula.cells(places), None
     for count, place in enumerate(track(places, "entries"), 1):
         residual = claim[place] - true[place]
         if not (zero.is_defined(claim[place]) and zero.is_zero(residual)):

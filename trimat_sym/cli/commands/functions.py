@@ -41,7 +41,7 @@ def _warn_of_negative_probabilities(power: Formula, vocabulary: Vocabulary) -> N
     if power.symbols or power.holds_back or power.f.exponent.is_Integer or unit_sums(P).fault:  # type: ignore[attr-defined]
         return
     places = power.places()
-    entries = dict(zip(places, power.entries(places), strict=True))
+    entries = power.cells(places)
     faults = [f"{P.place(*p)} is negative, {short(entries[p])}" for p in negative_entries(entries)]
     faults += [f"{P.place(*p)} is not real" for p in places if is_real(entries[p]) is False][:1]
     if faults:
