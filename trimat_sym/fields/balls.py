@@ -56,6 +56,7 @@ class Evaluator:
     def __init__(self, point: Mapping[Expr, Expr] | None = None, sampling: bool = False) -> None:
         self._point = dict(point or {})
         self._sampling = sampling  # may an undefined function be replaced by a sample function?
+        self._bound: dict[Expr, acb] = {}
         self._known: dict[Expr, acb] = {}
         self._roots: dict[tuple[Expr, ...], list[acb]] = {}
 
@@ -67,9 +68,11 @@ class Evaluator:
         return value
 
     def at(self, variable: Expr, value: acb) -> Evaluator:
+        """The same point, with one more variable."""
         inner = Evaluator(self._point, self._sampling)
         inner._roots = self._roots
-        inner._known[variable] = value
+        inner._bound = self._bound | {variable: value}
+        inner._known = dict(inner._bound)
         return inner
 
     def roots(self, coefficients: Sequence[Expr]) -> list[acb]:
@@ -119,7 +122,9 @@ class Evaluator:
             return acb(value.real if isinstance(expr, sympy.re) else value.imag)
         if isinstance(expr, sympy.Max | sympy.Min):
             pick = arb.max if isinstance(expr, sympy.Max) else arb.min
-            return acb(reduce(pick, (self(arg).real for arg in expr.args)))
+            values = list(map(self, expr.args))
+            real = all(x.imag.contains(0) for x in values)
+            return acb(reduce(pick, (x.real for x in values))) if real else NOT_A_NUMBER
         if isinstance(expr, sympy.atan2):
             return acb(arb.atan2(*(self(arg).real for arg in expr.args)))
         if isinstance(expr, sympy.CRootOf):

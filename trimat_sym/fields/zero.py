@@ -13,6 +13,7 @@ from sympy import Expr, Rational, S
 from sympy.polys.polyerrors import BasePolynomialError
 
 from ..errors import LimitError
+from .algebraic import is_algebraic_zero, is_zero_sum_of_logarithms
 from .balls import Evaluator, precision
 from .factored import FactoredField
 from .generators import Generators
@@ -38,6 +39,8 @@ def is_zero(expr: Expr) -> bool | None:
         return True
     if witness(expr):
         return False
+    if not expr.free_symbols and (is_algebraic_zero(expr) or is_zero_sum_of_logarithms(expr)):
+        return True
     return True if _sympy_proves_zero(expr) else None
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
@@ -74,6 +75,9 @@ def _refine(
                     examined.add(item)
                     if vanishes(item):
                         results[item] = S.Zero
+                if item not in results and bits >= highest and _is_negligible(ball, bits, needed):
+                    _warn_of_zero(name(item), ball)
+                    results[item] = S.Zero
         pending = [item for item in pending if item not in results]
         if pending and bits >= highest:
             raise UndecidedError(
@@ -82,6 +86,17 @@ def _refine(
             )
         bits = min(2 * bits, highest)
     return [results[item] for item in items]
+
+
+def _is_negligible(ball: acb, bits: int, needed: int) -> bool:
+    return bits > 8 * needed and ball.contains(0) and abs(ball) < arb(2) ** (-bits // 4)
+
+
+def _warn_of_zero(name: str, ball: acb) -> None:
+    mantissa, exponent = abs(ball).upper().man_exp()
+    power = (int(exponent) + int(mantissa).bit_length()) * 30102 // 100_000 + 1  # log 2 > 0.30102
+    message = f"{name} is given as 0. That is not proved, but its size is certainly below 1e{power}"
+    warnings.warn(message, RuntimeWarning, stacklevel=2)
 
 
 def _rounded(ball: acb, digits: int, needed: int, patient: bool) -> Expr | None:
