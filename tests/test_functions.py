@@ -170,7 +170,7 @@ def test_derivatives_are_asked_for_only_where_they_occur():
         ([[2]], "1/(x - 2)", "undefined at the eigenvalue 2"),
         ([["log(4)"]], "1/(x - 2*log(2))", "undefined at the eigenvalue"),
         ([["pi/2"]], "tan(x)", "undefined at the eigenvalue pi/2"),
-        ([[0]], "1/(1 + 1/x)", "undefined at the eigenvalue 0"),
+        ([[0]], "1/(1 + exp(1/x))", "undefined at the eigenvalue 0"),
         ([[-1]], sympy.gamma, "undefined at the eigenvalue -1"),
         ([[1, 1], [0, 1]], "asin(x)", "derivative of order 1"),
     ],

@@ -98,6 +98,10 @@ def _term(term: Expr, t: Expr, shown: dict[Expr, Expr]) -> list[tuple[Mode, int,
             power += int(exponent)
         elif not base.has(t):
             (slope, offset), base = linear(exponent), base.xreplace(shown)
+            if is_zero(base):
+                raise InputError(
+                    f"the input {term.xreplace(shown)} is no exponential: its base is 0"
+                )
             rate, amplitude = rate + slope * sympy.log(base), amplitude * base**offset
         elif isinstance(factor, sin | cos) and wave is None:
             wave = factor

@@ -62,7 +62,10 @@ class BlockSpectrum(Spectrum):
         self.eigenvalues = [
             Eigenvalue(Z, {})
             if len(q) > 2
-            else self.eigenvalue(-q[0], spellings.get(i) or {field.to_sympy(-q[0])})
+            else self.eigenvalue(
+                field.zero if field.is_zero(q[0]) else -q[0],
+                spellings.get(i) or {field.to_sympy(-q[0])},
+            )
             for i, q in enumerate(self._factors)
         ]
         self._parts: dict[int, PrincipalPart] = {}

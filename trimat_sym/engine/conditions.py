@@ -30,7 +30,7 @@ def nonzero(expr: Expr) -> list[Basic]:
     """The conditions for expr != 0 that its symbols' assumptions leave open."""
     if expr.is_Mul:
         return [condition for factor in expr.args for condition in nonzero(factor)]
-    if expr.is_Pow and expr.exp.is_Rational:
+    if expr.is_Pow and expr.exp.is_Rational and not isinstance(expr.base, sympy.gamma):
         return nonzero(expr.base) if expr.exp > 0 else []
     if not expr.free_symbols:
         return [] if is_zero(expr) is False else [_unequal(expr)]

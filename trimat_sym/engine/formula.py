@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from flint import acb, fmpq
-from sympy import Add, Basic, Expr, ImmutableMatrix, S
+from sympy import Add, Basic, Dummy, Expr, ImmutableMatrix, Pow, S
 
 from .. import guards
 from ..errors import DomainError
@@ -20,9 +20,10 @@ from ..recursions.theta import Coefficient
 from ..source import Source
 from .analysis import analyse
 from .assembly import Assembler
-from .conditions import distinct, gap_conditions
+from .conditions import distinct, gap_conditions, nonzero
 from .root_terms import Piece, RootTerms
-from .scalar import Scalar, Value, is_undefined
+from .scalar import Scalar, Value, X, is_undefined
+from .singularities import is_entire
 from .spectrum import Spectrum
 from .terms import Arranged, Term, factor_out, scaled, times, with_held
 
@@ -126,6 +127,8 @@ class Formula:
     def entries(self, places: Sequence[Place]) -> list[Expr]:
         with LOCK, allocating():
             missing = [place for place in places if place not in self._entries]
+            if self.collapses and self.spectrum.branched:
+                return self._over_free_field(places)
             if self.root_terms:
                 built = [_multiplied(self._arrange(*place)) for place in track(missing, "entries")]
             else:
@@ -139,6 +142,31 @@ class Formula:
                 zip(missing, map(tidy, built) if self.collapses else built, strict=True)
             )
             return [self.simplified.get(place, self._entries[place]) for place in places]
+
+    @cached_property
+    def _masked(self) -> tuple[Formula, dict[Expr, Expr]]:
+        """The same f of the matrix with a new symbol for each part such as sqrt(a) or abs(a)."""
+        masks: dict[Expr, Expr] = {}
+
+        def mask(x: Expr) -> Expr:
+            if x.is_Add or x.is_Mul or (x.is_Pow and x.exp.is_Integer):
+                return x.func(*map(mask, x.args))
+            return x if x.is_Symbol or not x.free_symbols else masks.setdefault(x, Dummy())
+
+        source = self.spectrum.source
+        free = Source(source.size, {p: mask(x) for p, x in source.entries.items()}, source.labels)
+        formula = (
+            applied(free, self.f, self.start) if self.start else Formula(analyse(free), self.f)
+        )
+        return formula, {dummy: x for x, dummy in masks.items()}
+
+    def _over_free_field(self, places: Sequence[Place]) -> list[Expr]:
+        """A rational f(B) is an identity in the entries of B, whatever relations they have.
+
+        With the relations it would go wrong: (√(a²)² − a²)/(√(a²) − a) is not 0 for a > 0.
+        """
+        formula, meaning = self._masked
+        return [entry.xreplace(meaning) for entry in formula.entries(places)]
 
     def cells(self, places: Sequence[Place]) -> dict[Place, Expr]:
         """The entries by their places."""
@@ -209,7 +237,7 @@ class Formula:
         """Where these entries hold, or all of them: the gaps first, then what f itself needs."""
         with LOCK:
             gaps = gap_conditions(self.spectrum, self._poles(places))
-            return distinct([*gaps, *self.function_conditions()])
+            return distinct([*gaps, *self._simplified_poles(places), *self.function_conditions()])
 
     def _poles(self, places: Sequence[Place] | None) -> set[Polynomial]:
         spectrum = self.spectrum
@@ -217,14 +245,45 @@ class Formula:
             return set()  # in a rational function of B, the gaps cancel
         if places is None and spectrum.simple and not (self.simplified or self.start):
             self._require_all()
-            if self._plain:
+            if self._plain or not self._is_continuous():
                 return spectrum.poles()
-        pieces = (
-            x for p in places or self.places() if p not in self.simplified for x in self._pieces(*p)
-        )
-        return set().union(
+        wanted = [p for p in places or self.places() if p not in self.simplified]
+        pieces = (x for p in wanted for x in self._pieces(*p))
+        poles = set().union(
             *(how.poles if isinstance(how, Piece) else x.poles for _, how, x in pieces)
         )
+        if not self._is_continuous():
+            roots = spectrum.root_sets
+            for kind, _, x in (term for p in wanted for term in self.coefficients(*p)):
+                poles |= roots[kind].poles(x) if kind in roots else x.poles
+        if spectrum.branched:  # a gap may also have cancelled on the way to an entry
+            starts = list(self.start.values) if self.start else []
+            for n, m in {(row, j) for row, column in wanted for j in starts or [column]}:
+                for l in spectrum.between(n, m):
+                    poles |= spectrum.poles_at(n, l) | spectrum.poles_at(l, m)
+        return poles
+
+    def _is_continuous(self) -> bool:
+        """May the gaps of terms that cancel be forgotten?
+
+        A formula that is finite at a closed gap is right there if it is the limit of right ones.
+        That needs a smooth f, and symbols that can move away from the gap. An integer cannot:
+        sin(2πn)/n is 0 for each n but 0. Nor can a in the gap abs(a) − a.
+        """
+        discrete = any(x.is_rational or x.is_algebraic for x in self.symbols)
+        return not (discrete or self.spectrum.branched) and is_entire(self.f.expr, X)
+
+    def _simplified_poles(self, places: Sequence[Place] | None) -> list[Basic]:
+        """What a caller's own form of an entry divides by, unless B or f does so already."""
+        entries = [x for p, x in self.simplified.items() if places is None or p in places]
+        given = [*self.spectrum.source.entries.values(), self.f.expr]
+
+        def poles(expressions: list[Expr]) -> list[Basic]:
+            quotients = (p for x in expressions for p in x.atoms(Pow) if p.exp.is_negative)
+            return [c for p in sorted(quotients, key=str) for c in nonzero(p.base)]
+
+        own = poles(given) if entries else []
+        return [c for c in poles(entries) if c not in own]
 
     def function_conditions(self) -> list[Basic]:
         at_roots = (

@@ -17,6 +17,7 @@ from .conditions import nonzero
 from .real_forms import even_and_odd
 from .root_sets import RootSet
 from .scalar import Logarithm, Power, Scalar, Value
+from .singularities import has_real_parts
 from .terms import Term, times, with_held
 
 Names = list[Expr] | None
@@ -45,6 +46,8 @@ class RootTerms:
         if order in self.conditions:
             return
         if self.summed and self.roots.degree > 2:
+            for root in self.roots.roots if has_real_parts(self._f.expr) else ():
+                self._f.require_real(root)
             found = [
                 c for at_z in self._value(Z, order).conditions for c in self._at_all_roots(at_z)
             ]
@@ -120,6 +123,8 @@ class RootTerms:
 
     def _real_form(self, order: int) -> tuple[Expr, Expr] | None:
         if self.roots.oscillates and order not in self._real:
+            if any(self._value(root, order).continued for root in self.roots.roots):
+                return None  # the real form would be 0/0
             pair = self.roots.pair
             frequency = self._convert(pair.scale) * self.roots.radical
             self._real[order] = even_and_odd(self._f, self._convert(pair.mean), frequency, order)

@@ -14,8 +14,10 @@ from sympy.core.function import AppliedUndef
 from .. import guards, limits
 from ..errors import DomainError, InputError
 from ..fields import canonical
+from ..fields.exact import tidy
 from ..fields.zero import is_zero
 from .conditions import nonzero
+from .singularities import continuation, divisors, is_safe_exponent, needs_real
 
 X = Dummy("x", dummy_index=0)  # the variable of every f; the fixed index survives pickling
 
@@ -34,6 +36,7 @@ class Value:
     expr: Expr
     held: Expr = S.One
     conditions: tuple[Basic, ...] = ()
+    continued: bool = False  # is it the limit at a removable singularity?
 
     def split(self) -> tuple[Expr, object]:
         """Its rational factor, and what is the same for all its rational multiples."""
@@ -49,19 +52,31 @@ class Scalar:
     entire: ClassVar[bool] = False  # known to have all derivatives everywhere
 
     def derivative(self, at: Expr, order: int) -> Value:
-        expr = self._smooth_near(at).diff(X, order) if order else self.expr
-        if expr.has(sympy.Derivative, sympy.Subs, sympy.Piecewise):
-            value = expr.subs(X, at)
-        else:
-            value = guards.substitute(expr, {X: at})
-        divisors = [guards.substitute(d, {X: at}) for d in _divisors(expr)]
-        if not guards.is_finite(value) or any(map(is_zero, divisors)):
-            raise self.undefined(at, order)
-        return Value(value, conditions=tuple(c for d in divisors for c in nonzero(d)))
+        self.require_real(at)
+        smooth = self._smooth_near(at) if order else _chosen_pieces(self.expr, at)
+        expr = smooth.diff(X, order) if order else smooth
+        value = _at(expr, at)
+        below = [_at(d, at) for d in divisors(expr, X)]
+        singular = not all(map(guards.is_finite, [value, *below])) or any(map(is_zero, below))
+        if singular and not value.has(sympy.Piecewise):
+            if (value := continuation(smooth, {X: at}, order)) is None:
+                raise self.undefined(at, order)
+            below = [d for s in sorted(value.free_symbols, key=str) for d in divisors(value, s)]
+        conditions = tuple(c for d in below for c in nonzero(d))
+        return Value(value, conditions=conditions, continued=singular)
+
+    def require_real(self, at: Expr) -> None:
+        if (part := needs_real(self.expr, X, at)) is not None:
+            shown = part.xreplace({X: sympy.Symbol("x")})
+            raise DomainError(f"{shown} needs real numbers, and has none at the eigenvalue {at}")
 
     def subs(self, values: Mapping[Expr, Expr]) -> Scalar:
         expr = guards.substitute(self.expr, values)
         if not guards.is_finite(expr):
+            # New variables, since a value may hold a symbol that is itself replaced.
+            own = {x: Dummy() for x in sorted(self.symbols & values.keys(), key=str)}
+            expr = continuation(self.expr.xreplace(own), {own[x]: values[x] for x in own})
+        if expr is None:
             raise DomainError(f"the function {self} is undefined at these values")
         return scalar(expr)
 
@@ -177,8 +192,8 @@ class Power(Scalar):
             return Value(S.Zero)
         if guards.power_digits(at, p) > limits.DIGITS.value:
             return Value(factor, held=Pow(at, p - order, evaluate=False))
-        # Where λ is 0, λ^(p - j) is infinite for p < j. A symbolic p is taken to be at least 0.
-        safe = (p - order).is_nonnegative or (order == 0 and not p.is_number and not p.is_negative)
+        # Where λ is 0, λ^(p - j) is infinite for p < j.
+        safe = is_safe_exponent(p - order)
         value = factor * guards.root_safe_power(at, p - order)
         return Value(value, conditions=() if safe else tuple(nonzero(at)))
 
@@ -224,7 +239,17 @@ def scalar(expr: Expr) -> Scalar:
         return logarithm()
     if expr.is_Pow and expr.base == X and not expr.exp.has(X):
         return power(expr.exp)
-    return Scalar(expr)
+    return Scalar(_in_lowest_terms(expr))
+
+
+def _in_lowest_terms(expr: Expr) -> Expr:
+    """(x² − 1)/(x − 1) is x + 1, also at 1."""
+    if not (Scalar(expr).collapses and (before := divisors(expr, X))):
+        return expr
+    reduced = tidy(expr)
+    after = Mul(*divisors(reduced, X))
+    kept = all(tidy(after**_COLLAPSING_DEGREE / d).is_polynomial(X) for d in before)
+    return expr if kept else reduced
 
 
 def is_undefined(f: Scalar) -> bool:
@@ -238,15 +263,18 @@ def _substituted(expr: Expr, values: Mapping[Expr, Expr], what: str) -> Expr:
     return result
 
 
-def _divisors(expr: Expr) -> list[Expr]:
-    """What must not vanish for the expression to be defined, as far as it depends on X."""
-    if expr.has(sympy.Piecewise):
-        return []  # a piece may be there just to avoid a pole
-    found = [p.base for p in expr.atoms(Pow) if p.exp.is_negative]
-    found += [call.args[0] for call in expr.atoms(log)]
-    found += [sympy.cos(call.args[0]) for call in expr.atoms(sympy.tan, sympy.sec)]
-    found += [sympy.sin(call.args[0]) for call in expr.atoms(sympy.cot, sympy.csc)]
-    return sorted((d for d in found if d.has(X)), key=sympy.default_sort_key)
+def _at(expr: Expr, at: Expr) -> Expr:
+    if expr.has(sympy.Derivative, sympy.Subs, sympy.Piecewise):
+        return expr.subs(X, at)
+    return guards.substitute(expr, {X: at})
+
+
+def _chosen_pieces(expr: Expr, at: Expr) -> Expr:
+    """Without the pieces that do not apply at this point, so that their poles do not count."""
+    return expr.replace(
+        lambda e: isinstance(e, sympy.Piecewise),
+        lambda e: sympy.Piecewise(*((piece, when.subs(X, at)) for piece, when in e.args)),
+    )
 
 
 def _is_rational_function(expr: Expr) -> bool:

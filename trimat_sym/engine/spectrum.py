@@ -16,6 +16,7 @@ from ..recursions.theta import Coefficient, Theta
 from ..source import Source
 from .eigenvalues import classify, spelling
 from .root_sets import RootSet
+from .singularities import is_entire
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,13 @@ class Spectrum(ABC):
     def simple(self) -> bool:
         """Triangular, with a distinct diagonal: the case of the paper."""
         return self.triangular and len(self.eigenvalues) == self.size
+
+    @cached_property
+    def branched(self) -> bool:
+        """Does B hold a part such as sqrt(a) or abs(a), so that a gap may close on a region?"""
+        parts = self.field.generators.expressions if isinstance(self.field, Symbolic) else ()
+        symbols = self.source.symbols
+        return not all(is_entire(x, s) for x in parts if x.args for s in x.free_symbols & symbols)
 
     def obstacle(self) -> str:
         """Why the spectrum is not that of the paper."""
