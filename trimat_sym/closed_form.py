@@ -11,12 +11,14 @@ from .engine.formula import Formula, Place
 from .errors import InputError
 from .fields.balls import LOCK
 from .fields.canonical import allocating, sparse_matrix
+from .fields.stand_ins import shown
 from .handles import Handle, index, place, selection
 from .numerics.digits import certain
 from .numerics.doubles import numpy_function
 from .programs.c import c_code
 from .programs.python import python_code
 from .reading.objects import read_symbols, read_values
+from .source import Source
 from .storage import State, formula_state, restore_formula
 from .writing.latex import as_latex, as_mathjax
 from .writing.previews import formula_preview
@@ -49,7 +51,16 @@ class ClosedForm(Handle):
 
     def __getitem__(self, key: Any) -> Any:
         """The entry F[n, m], counted from 0; or a matrix, for slices such as F[:, m]."""
-        return self._select(key, self._formula.entries)
+        return self._shown(self._select(key, self._formula.entries))
+
+    def _shown(self, value: Any) -> Any:
+        with LOCK:
+            return shown(value, self._formula.symbols)
+
+    def _source(self) -> Source:
+        formula, source = self._formula, self._formula.spectrum.source
+        cells = {place: x for place, x in formula.cells(formula.places()).items() if x != 0}
+        return Source(source.size, cells, source.labels)
 
     def _select(self, key: Any, compute: Callable[[Sequence[Place]], list[Expr]]) -> Any:
         rows, columns, single = selection(key, self._formula.spectrum.size)
@@ -69,7 +80,7 @@ class ClosedForm(Handle):
         [       1,    0],
         [2**n - 1, 2**n]])
         """
-        return self._formula.matrix()
+        return self._shown(self._formula.matrix())
 
     def terms(self, n: int, m: int) -> tuple[tuple[Expr, Expr, int], ...]:
         """Triples (c, λ, j), such that entry (n, m) is the sum of c · f⁽ʲ⁾(λ).
@@ -80,12 +91,12 @@ class ClosedForm(Handle):
         """
         size = self._formula.spectrum.size
         with LOCK:
-            return tuple(self._formula.terms(index(n, size), index(m, size)))
+            return self._shown(tuple(self._formula.terms(index(n, size), index(m, size))))
 
     @property
     def conditions(self) -> tuple[Basic, ...]:
         """The formula holds wherever B is defined and all of these are true."""
-        return self._formula.conditions()
+        return self._shown(self._formula.conditions())
 
     def subs(self, values: Any) -> ClosedForm:
         """The closed form with values for symbols, all put in at once. Gaps may close.
@@ -134,7 +145,7 @@ class ClosedForm(Handle):
         0.36787944117144232160
         """
         with LOCK:
-            formula = self.subs(subs)._formula if subs else self._formula
+            formula = self._formula if subs is None else self.subs(subs)._formula
             key = (slice(None), slice(None)) if entry is None else entry
             return self._select(key, lambda places: certain(formula, places, digits))
 

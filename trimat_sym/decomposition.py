@@ -16,11 +16,13 @@ from .engine.spectrum import Spectrum
 from .errors import DomainError
 from .fields.balls import LOCK
 from .fields.canonical import sparse_matrix
+from .fields.stand_ins import shown
 from .handles import Handle, index
 from .reading.matrices import read_source
 from .reading.objects import read_value
 from .reading.vocabulary import Vocabulary
 from .rules import function_rule, log_rule
+from .source import Source
 from .storage import State, restore_spectrum, spectrum_state
 from .writing.latex import as_mathjax
 from .writing.previews import spectrum_preview
@@ -51,13 +53,13 @@ class Decomposition(Handle):
     @property
     def eigenvalues(self) -> tuple[Expr, ...]:
         """All eigenvalues, with repeats; for a triangular matrix, its diagonal in order."""
-        return self._spectrum.diagonal()
+        return self._shown(self._spectrum.diagonal())
 
     @property
     def conditions(self) -> tuple[Basic, ...]:
         """Ne(...) for each gap that some coefficient divides by."""
         with LOCK:
-            return distinct(gap_conditions(self._spectrum, self._spectrum.poles()))
+            return self._shown(distinct(gap_conditions(self._spectrum, self._spectrum.poles())))
 
     def theta(self, n: int, k: int, m: int) -> Expr:
         """θ_n(k,m), the coefficient of f(b_kk) in entry (n, m) of f(B), counted from 0.
@@ -74,7 +76,7 @@ class Decomposition(Handle):
                 "use projector(k), or terms(n, m) of a closed form"
             )
         with LOCK:
-            return spectrum.projection(n, k, m)
+            return self._shown(spectrum.projection(n, k, m))
 
     def projector(self, k: int) -> ImmutableMatrix:
         """The spectral projector onto the generalised eigenspace of eigenvalue k.
@@ -89,7 +91,7 @@ class Decomposition(Handle):
         k = index(k, size)
         with LOCK:
             entries = {(n, m): spectrum.projection(n, k, m) for n, m in spectrum.places()}
-        return sparse_matrix((size, size), entries)
+        return self._shown(sparse_matrix((size, size), entries))
 
     def apply(self, f: Any) -> ClosedForm:
         """f(B), for a SymPy function, a Lambda, a Python callable, or text in x.
@@ -134,6 +136,13 @@ class Decomposition(Handle):
     def _repr_latex_(self) -> str:
         with LOCK:
             return as_mathjax(spectrum_preview(self._spectrum))
+
+    def _source(self) -> Source:
+        return self._spectrum.source
+
+    def _shown(self, value: Any) -> Any:
+        with LOCK:
+            return shown(value, self._spectrum.source.symbols)
 
     def _vocabulary(self) -> Vocabulary:
         return Vocabulary.of(self._spectrum.source.symbols)

@@ -10,6 +10,7 @@ from sympy import ImmutableMatrix, S, Symbol
 from . import limits
 from .decomposition import decompose, decompose_beside
 from .errors import InputError
+from .fields.stand_ins import shown
 from .reading.matrices import read_source
 from .reading.vocabulary import Vocabulary
 
@@ -99,9 +100,8 @@ def read_matrix(
     [1/10, -2*k],
     [   0,  1/8]])
     """
-    return read_source(
-        path_or_text, Vocabulary.chosen(labels, decimal, encoding, imaginary)
-    ).matrix()
+    source = read_source(path_or_text, Vocabulary.chosen(labels, decimal, encoding, imaginary))
+    return shown(source.matrix(), source.symbols)
 
 
 def generic(d: int) -> ImmutableMatrix:

@@ -6,10 +6,11 @@ import operator
 from typing import Any
 
 from .errors import InputIndexError, InputTypeError
+from .source import HoldsMatrix
 from .storage import State
 
 
-class Handle:
+class Handle(HoldsMatrix):
     __slots__ = ()
 
     def __getstate__(self) -> State:

@@ -10,6 +10,7 @@ from sympy import Basic, Expr, ImmutableMatrix
 from .chains.embeddability import judge
 from .chains.generators import recover
 from .fields.balls import LOCK
+from .fields.stand_ins import check_indices, shown
 from .reading.matrices import read_source
 from .reading.objects import read_value
 from .reading.vocabulary import Vocabulary
@@ -46,7 +47,8 @@ def generator(P: Any, t: Any = 1) -> ImmutableMatrix:
     [k, -k]])
     """
     with LOCK:
-        return recover(*_read(P, t)).formula.matrix()
+        source, time = _read(P, t)
+        return shown(recover(source, time).formula.matrix(), source.symbols | time.free_symbols)
 
 
 def embedding(P: Any, t: Any = 1) -> Embedding:
@@ -57,13 +59,18 @@ def embedding(P: Any, t: Any = 1) -> Embedding:
     True
     """
     with LOCK:
-        verdict = judge(*_read(P, t))
+        source, time = _read(P, t)
+        verdict = judge(source, time)
         found = verdict.recovered and verdict.recovered.formula.matrix()
-        return Embedding(verdict.embeddable, found, verdict.reason)
+        answer = shown((verdict.embeddable, found), source.symbols | time.free_symbols)
+        return Embedding(answer[0], answer[1], verdict.reason)
 
 
 def _read(P: Any, t: Any) -> tuple[Source, Expr]:
     vocabulary = Vocabulary.of([t])
     source = read_source(P, vocabulary)
     vocabulary.learn(source.symbols)
-    return source, read_value(t, vocabulary, "the time")
+    time = read_value(t, vocabulary, "the time")
+    if time.is_Symbol:
+        check_indices(source.symbols, time, "the time")
+    return source, time

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable
 from typing import Any
 
 from sympy import Integer
@@ -11,7 +10,9 @@ from sympy import Integer
 from .engine.scalar import Scalar, X, logarithm, scalar
 from .engine.spectrum import Spectrum
 from .errors import InputError, InputTypeError
+from .reading.containers import is_list, unwrapped
 from .reading.functions import read_function
+from .reading.vectors import take_vector
 from .reading.vocabulary import Vocabulary
 
 
@@ -20,9 +21,15 @@ def function_rule(f: Any, spectrum: Spectrum, vocabulary: Vocabulary) -> Scalar:
 
 
 def log_rule(branch: Any, spectrum: Spectrum) -> Scalar:
-    each = isinstance(branch, Iterable)
+    each = is_list(unwrapped(branch, "the branch"))
+    given = [branch]
+    if each:
+        vector = take_vector(branch, "the branch")
+        given = vector.cells
+        if len(given) == spectrum.size:
+            given = vector.ordered(spectrum.size, spectrum.source.labels)
     try:
-        branches = [Integer(operator.index(k)) for k in (branch if each else [branch])]
+        branches = [Integer(operator.index(k)) for k in given]
     except TypeError:
         raise InputTypeError(
             f"the branch must be an integer, or one for each eigenvalue, not {branch!r}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -47,3 +48,12 @@ class Source:
             if new is not S.Zero:
                 entries[place] = new
         return Source(self.size, entries, self.labels)
+
+
+class HoldsMatrix(ABC):
+    """A result of ours that can be passed where a matrix is wanted."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def _source(self) -> Source: ...

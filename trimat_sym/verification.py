@@ -13,12 +13,14 @@ from .engine.formula import Formula
 from .engine.spectrum import Spectrum
 from .errors import DomainError
 from .fields.balls import LOCK
+from .fields.stand_ins import StandIn, shown
 from .functions import generic
 from .progress import track
 from .reading.matrices import read_source
+from .reading.shapes import order_by_name
 from .reading.vocabulary import Vocabulary
 from .rules import function_rule
-from .source import Source
+from .source import HoldsMatrix, Source
 from .theorems.checking import check_claim, check_statement, selected
 from .theorems.report import Report
 from .theorems.setting import Setting
@@ -41,7 +43,8 @@ def parlett(B: Any, f: Any) -> ImmutableMatrix:
             f"distinct diagonal entries, but {spectrum.obstacle()}; funm handles this matrix"
         )
     spectrum = ParlettSpectrum(spectrum.source, spectrum.field, spectrum.rows, spectrum.blocks)
-    return _formula(spectrum, f, vocabulary).matrix()
+    formula = _formula(spectrum, f, vocabulary)
+    return shown(formula.matrix(), formula.symbols)
 
 
 def verify(B: Any, *, only: str | Iterable[str] | None = None) -> Report:
@@ -88,6 +91,8 @@ def verify_claim(B: Any, f: Any, claim: Any) -> Report:
     True
     """
     vocabulary = Vocabulary.beside_function(f)
+    if isinstance(claim, HoldsMatrix):
+        vocabulary.learn(claim._source().symbols)
     vocabulary.learn([claim.as_immutable()] if hasattr(claim, "as_immutable") else [])
     spectrum = analyse(read_source(B, vocabulary))
     vocabulary.symbols.update(Vocabulary.of(spectrum.source.symbols).symbols)
@@ -100,6 +105,12 @@ def judge(formula: Formula, claim: Source) -> Report:
     # In the claim, a name means the symbol of that name in B or f, whatever its own assumptions.
     ours = Vocabulary.of(formula.symbols).symbols
     renamed = {x: ours[x.name] for x in claim.symbols - formula.symbols if x.name in ours}
+    renamed = {x: y for x, y in renamed.items() if isinstance(x, StandIn) == isinstance(y, StandIn)}
+    states = formula.spectrum.source.labels
+    if states and claim.labels and len(states) == claim.size and set(states) & set(claim.labels):
+        place = {old: n for n, old in enumerate(order_by_name(claim.labels, states, "the claim"))}
+        entries = {(place[n], place[m]): x for (n, m), x in claim.entries.items()}
+        claim = Source(claim.size, entries, states)
     with LOCK:
         return Report((check_claim(formula, claim.subs(renamed)),))
 

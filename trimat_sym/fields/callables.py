@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
+import numbers
 from collections.abc import Callable
 from typing import Any, ClassVar
+from weakref import WeakValueDictionary
 
 import flint
 import mpmath
@@ -13,6 +16,8 @@ from sympy import Expr
 
 from ..errors import DomainError, UndecidedError
 from .balls import NOT_A_NUMBER, Evaluator, from_mpmath, to_mpmath, with_drift
+
+_CLASSES: WeakValueDictionary[tuple[int, str], type] = WeakValueDictionary()
 
 
 class Numerical(sympy.Function):
@@ -51,7 +56,7 @@ class Numerical(sympy.Function):
         f, where = type(self).implementation, f"{self.func.__name__} at {mpmath.nstr(x, 8)}"
         try:
             value = f(x)
-            rounded = isinstance(value, float | complex)
+            rounded = _is_double(value) or _wraps_doubles(f, x)
             if self.args[1]:
                 value = mpmath.diff(f, x, int(self.args[1]))
             finite = mpmath.isfinite(value)
@@ -67,6 +72,30 @@ class Numerical(sympy.Function):
         return mpmath.mpmathify(value)
 
 
+def _is_double(value: Any) -> bool:
+    """Of any fixed width: NumPy's float32 and longdouble are no subclasses of float."""
+    kind = getattr(getattr(value, "dtype", None), "kind", None)
+    return isinstance(value, float | complex) or kind in ("f", "c")
+
+
+def _wraps_doubles(f: Callable[[Any], Any], x: Any) -> bool:
+    """Near x, at a point that needs all the bits, does the value have about as many as a double?"""
+    with mpmath.workprec(max(mpmath.mp.prec, 200)):
+        try:
+            value = f(x + (abs(x) or 1) / mpmath.mpf(3**17))
+            parts = mpmath.mpc(value)._mpc_
+        except Exception:  # x may be at the edge of the domain
+            return False
+    if isinstance(value, numbers.Rational):
+        return False
+    return _is_double(value) or 40 < max(bits for *_, bits in parts) <= 64
+
+
 def numerical_function(f: Callable[[Any], Any], name: str) -> type:
+    """SymPy's printers go by the name of a class, so it must not be that of a known function."""
     name = name if name.isidentifier() else "f"
-    return type(name, (Numerical,), {"implementation": staticmethod(f)})
+    if any(hasattr(library, name) for library in (sympy, mpmath, math)):
+        name = f"user_{name}"
+    # The same callable is the same function wherever it is met. Its class keeps its id alive.
+    new = type(name, (Numerical,), {"implementation": staticmethod(f)})
+    return _CLASSES.setdefault((id(f), name), new)

@@ -18,6 +18,7 @@ from .balls import Evaluator, precision, to_mpmath
 from .exact import Symbolic
 from .generators import Generators
 from .polynomials import Polynomials, Z
+from .stand_ins import hidden, shown
 from .zero import is_zero
 
 
@@ -45,11 +46,15 @@ class RootSum(sympy.RootSum):
     It binds a variable of its own, which is neither Z nor that of a sum inside it.
     """
 
+    # Or sympy.cse would lift parts that hold the bound variable out of the sum.
+    is_Atom = True
+
     def __new__(cls, q: Expr, function: Lambda, z: Expr = Z) -> Expr:
         q, body = q.xreplace({z: Z}), function(Z)
         if body.is_rational_function(Z) and not (body + q).has(sympy.Float):
-            return _trace(q, body)
-        if q.xreplace({Z: -Z}) == q and is_zero(body + body.xreplace({Z: -Z})):
+            q, body = hidden(q), hidden(body)
+            return shown(_trace(q, body), frozenset(q.free_symbols | body.free_symbols))
+        if q.xreplace({Z: -Z}) == q and is_zero(hidden(body + body.xreplace({Z: -Z}))):
             return S.Zero  # the roots come in pairs ±z
         inner = [x.args[2].dummy_index for x in (q + body).atoms(RootSum)]
         own = sympy.Dummy("z", dummy_index=max(inner, default=Z.dummy_index) + 1)

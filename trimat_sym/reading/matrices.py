@@ -6,9 +6,10 @@ import os
 import re
 from typing import Any
 
+from .. import limits
 from ..errors import InputError
 from ..fields.canonical import allocating
-from ..source import Source
+from ..source import HoldsMatrix, Source
 from .brackets import is_bracketed, read_brackets
 from .files import as_text, decode, names_a_file, read_bytes
 from .labels import is_title
@@ -28,7 +29,25 @@ def read_source(matrix: Any, vocabulary: Vocabulary) -> Source:
         return read_data(read_bytes(path), path, vocabulary)
     if isinstance(matrix, str):
         return _read_text(as_text(matrix), vocabulary)
+    if isinstance(matrix, HoldsMatrix):
+        return matrix._source()
+    if hasattr(matrix, "read"):
+        return _read_open_file(matrix, vocabulary)
     return read_object(matrix, vocabulary)
+
+
+def _read_open_file(file: Any, vocabulary: Vocabulary) -> Source:
+    """From where it stands. It stays open."""
+    name = getattr(file, "name", None)
+    origin = name if isinstance(name, str) else "the open file"
+    try:
+        content = file.read(limits.FILE_SIZE.value + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {origin}: {error}") from None
+    limits.FILE_SIZE.check(len(content), origin)
+    if isinstance(content, str):
+        return _read_text(as_text(content, origin), vocabulary)
+    return read_data(bytes(content), origin, vocabulary)
 
 
 def read_data(data: bytes, origin: str, vocabulary: Vocabulary) -> Source:

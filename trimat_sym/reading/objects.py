@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 import numbers
+import operator
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
+import flint
 import mpmath
 import sympy
 from sympy import Basic, Expr, S
+from sympy.core.function import AppliedUndef
 
 from .. import guards, limits
 from ..errors import InputError, InputTypeError
+from ..fields.callables import numerical_function
+from ..fields.stand_ins import ELEMENTS, StandIn, hidden
 from ..source import Source
+from .containers import as_sympy_matrix, is_frame, is_list, is_series, listed, names_of, unwrapped
 from .expressions import parse
 from .labels import column_order
-from .shapes import check_square
+from .shapes import check_square, order_by_name
 from .tokens import Text
 from .vocabulary import Vocabulary, decimal
 
@@ -25,9 +31,11 @@ def read_value(value: Any, vocabulary: Vocabulary, what: str) -> Expr:
     """One number, expression or string. A float means the shortest decimal that gives it."""
     if isinstance(value, str):
         return parse(Text(value, what), vocabulary)
+    if isinstance(value, sympy.IndexedBase):
+        raise InputTypeError(f"{what} must be a scalar, such as {value}[1], not {value}")
     if isinstance(value, Basic):
         return _from_sympy(value, what)
-    if isinstance(value, numbers.Rational):
+    if isinstance(value, numbers.Rational | flint.fmpz | flint.fmpq):
         return sympy.Rational(int(value.numerator), int(value.denominator))
     if isinstance(value, mpmath.mpf):
         return _from_mpf(value._mpf_, mpmath.mp.prec, what)
@@ -36,8 +44,11 @@ def read_value(value: Any, vocabulary: Vocabulary, what: str) -> Expr:
     if isinstance(value, numbers.Complex):
         real, imaginary = (read_value(part, vocabulary, what) for part in (value.real, value.imag))
         return real + sympy.I * imaginary
-    if type(value).__module__ == "numpy" and value.shape == ():
-        return read_value(value.item(), vocabulary, what)
+    if type(value).__module__.startswith("numpy") and getattr(value, "shape", None) == ():
+        if getattr(value, "mask", False):
+            raise InputError(f"{what} is masked")
+        # item() would widen a float32 and change its digits
+        return read_value(value[()] if value.dtype.kind in "fc" else value.item(), vocabulary, what)
     raise InputTypeError(f"{what} must be a number, an expression or text, not {_describe(value)}")
 
 
@@ -53,6 +64,8 @@ def _from_decimal(text: str, what: str) -> Expr:
 
 def _from_mpf(value: Any, bits: int, what: str) -> Expr:
     libmp = mpmath.libmp
+    if value[3] <= bits < 53:  # a short Float means the digits that it shows
+        return _from_decimal(libmp.to_str(value, libmp.prec_to_dps(bits)), what)
     if value[3] <= 53 and abs(value[2]) < 900:  # it may have come from a double
         as_double = repr(libmp.to_float(value))
         if bits <= 53 or value[3] > 40:
@@ -67,26 +80,53 @@ def _from_mpf(value: Any, bits: int, what: str) -> Expr:
 def _from_sympy(expr: Basic, what: str) -> Expr:
     if expr.is_Rational:
         return expr
+    if isinstance(expr, sympy.Poly):
+        expr = expr.as_expr()
     if not isinstance(expr, Expr) or expr.is_Matrix or not expr.is_commutative:
         raise InputTypeError(f"{what} must be a scalar expression, not {expr}")
-    changes = {}
-    for atom in expr.atoms():
+    changes, foreign = {}, False
+    for atom in expr.atoms(sympy.Float, sympy.Symbol, AppliedUndef, *ELEMENTS):
         if atom.is_Float:
             changes[atom] = _from_mpf(atom._mpf_, atom._prec, what)
         elif atom.is_Symbol and atom.assumptions0.get("zero"):
             changes[atom] = S.Zero
+        elif isinstance(atom, ELEMENTS) or _is_implemented(atom):
+            foreign = True
+    if foreign:
+        return _from_sympy(_as_ours(expr, what), what)
     result = guards.substitute(expr, changes) if changes else expr
     if not guards.is_finite(result):
         raise InputError(f"{what} must be finite, and it is {expr}")
     return result
 
 
+def _is_implemented(expr: Basic) -> bool:
+    return isinstance(expr, AppliedUndef) and hasattr(expr, "_imp_")
+
+
+def _as_ours(expr: Expr, what: str) -> Expr:
+    """Elements get stand-ins, and an implemented function is held to the rules for callables."""
+    expr = expr.replace(
+        lambda e: isinstance(e, sympy.Sum | sympy.Product | sympy.Trace) and e.has(*ELEMENTS),
+        lambda e: e.doit(),
+    )
+    for part in sympy.preorder_traversal(expr):
+        if bound := getattr(part, "bound_symbols", ()):
+            for element in part.atoms(*ELEMENTS):
+                if element.has(*bound):
+                    raise InputError(f"in {what}, the index of {element} is bound; write it out")
+        if _is_implemented(part) and len(part.args) != 1:
+            raise InputError(f"in {what}, the implemented function {part} must take one argument")
+    return hidden(expr).replace(
+        _is_implemented, lambda e: numerical_function(e._imp_, e.name)(e.args[0], 0)
+    )
+
+
 def read_object(matrix: Any, vocabulary: Vocabulary) -> Source:
-    """A SymPy, NumPy, SciPy, mpmath or pandas matrix, or nested lists."""
+    """A SymPy, NumPy, SciPy, mpmath, FLINT or pandas matrix, or rows from any iterable."""
     labels = None
     cells: Iterable[tuple[tuple[int, int], Any]]
-    if isinstance(matrix, sympy.MatrixExpr) and not isinstance(matrix, sympy.MatrixBase):
-        matrix = matrix.as_explicit()
+    matrix = as_sympy_matrix(matrix)
     if isinstance(matrix, sympy.MatrixBase):
         size, cells = _size(matrix.shape), matrix.todok().items()
     elif hasattr(matrix, "tocoo"):
@@ -96,9 +136,7 @@ def read_object(matrix: Any, vocabulary: Vocabulary) -> Source:
             zip(sparse.row.tolist(), sparse.col.tolist(), strict=True), sparse.data, strict=True
         )
     else:
-        if hasattr(matrix, "columns") and hasattr(matrix, "iloc"):
-            matrix, labels = _from_frame(matrix)
-        rows = _rows(matrix)
+        rows, labels = _from_frame(matrix) if is_frame(matrix) else _rows(matrix)
         size = check_square([len(row) for row in rows])
         cells = (((n, m), cell) for n, row in enumerate(rows) for m, cell in enumerate(row))
     return Source(size, _entries(list(cells), vocabulary), labels)
@@ -111,24 +149,32 @@ def _size(shape: Sequence[int]) -> int:
     return check_square([shape[1]] * shape[0])
 
 
-def _rows(matrix: Any) -> list[Any]:
-    if isinstance(matrix, mpmath.matrix):
-        return matrix.tolist()
-    if hasattr(matrix, "__array__") and hasattr(matrix, "shape"):
+def _rows(matrix: Any) -> tuple[list[Any], tuple[str, ...] | None]:
+    if hasattr(matrix, "shape"):
         _size(matrix.shape)
-        if hasattr(matrix, "mask") and matrix.mask.any():
-            raise InputError("the array has masked entries")
-        return list(matrix.__array__())  # tolist would widen a float32 and change its digits
-    if not _is_list(matrix):
+    matrix = unwrapped(matrix, "the array")
+    if not is_list(matrix):
         raise InputTypeError(f"expected a matrix, and got {_describe(matrix)}")
-    for n, row in enumerate(matrix):
-        if not (_is_list(row) or len(getattr(row, "shape", ())) == 1):
-            raise InputTypeError(f"row {n + 1} must be a list of entries, not {_describe(row)}")
-    return list(matrix)
+    given = listed(matrix, "the matrix")
+    rows = [_row(row, f"row {n + 1}") for n, row in enumerate(given)]
+    if not (given and all(map(is_series, given))):
+        return rows, None
+    # The rows have labels: their own names if those are the states, or else those of the first.
+    names, first = names_of(row.name for row in given), names_of(given[0].index)
+    states = names if set(names) == set(first) else first
+    for n, row in enumerate(given):
+        order = order_by_name(names_of(row.index), states, f"row {n + 1}")
+        rows[n] = [rows[n][m] for m in order]
+    return rows, None if states == names_of(range(len(states))) else states
 
 
-def _is_list(value: Any) -> bool:
-    return isinstance(value, Sequence | sympy.Tuple) and not isinstance(value, str | bytes)
+def _row(row: Any, what: str) -> list[Any]:
+    if isinstance(row, sympy.MatrixBase) and 1 in row.shape:
+        return list(row)
+    cells = unwrapped(row, what)
+    if not is_list(cells):
+        raise InputTypeError(f"{what} must be a list of entries, not {_describe(row)}")
+    return listed(cells, "the matrix")
 
 
 def _from_frame(frame: Any) -> tuple[list[Any], tuple[str, ...] | None]:
@@ -171,14 +217,61 @@ def read_values(values: Any, symbols: Iterable[Expr]) -> dict[Expr, Expr]:
     except (TypeError, ValueError):
         raise InputTypeError("a substitution is a dictionary from symbols to values") from None
     vocabulary = Vocabulary.of(symbols)
-    result = {}
+    result: dict[Expr, Expr] = {}
+    others = {}
     for key, value in pairs:
-        if not isinstance(key, str | sympy.Symbol):
+        if isinstance(key, sympy.MatrixSymbol | sympy.IndexedBase):
+            result |= _element_values(key, value, symbols, vocabulary)
+            continue
+        if not isinstance(key, (str, sympy.Symbol, *ELEMENTS)):
             raise InputTypeError(f"only a symbol can be given a value, and {key} is none")
-        name = key if isinstance(key, str) else key.name
-        targets = [key] if key in symbols else [s for s in symbols if s.name == name]
-        for target in targets:
-            result[target] = read_value(value, vocabulary, f"the value of {name}")
+        others[key] = value
+        for target in _meant(key, symbols):
+            result[target] = read_value(value, vocabulary, f"the value of {_name(key)}")
+    for x in symbols - result.keys():  # a value for i turns k[i] into another element
+        if isinstance(x, StandIn):
+            indices = set().union(*(index.free_symbols for index in x.original.args[1:]))
+            changes = {
+                i: read_value(value, Vocabulary.of(indices), f"the value of {i}")
+                for key, value in others.items()
+                for i in _meant(key, indices)
+            }
+            if changes:
+                result[x] = StandIn(x.original.xreplace(changes))
+    return result
+
+
+def _name(key: Any) -> str:
+    return key.name if isinstance(key, sympy.Symbol) else str(key)
+
+
+def _meant(key: Any, symbols: set[Expr]) -> list[Expr]:
+    """The symbol itself, or else those of its name. In text, k[1] is "k[1]" or "k_1"."""
+    if (own := StandIn(key) if isinstance(key, ELEMENTS) else key) in symbols:
+        return [own]
+    name = _name(key)
+    elements = [x for x in symbols if isinstance(x, StandIn)]
+    found = [x for x in symbols if not isinstance(x, StandIn) and _name(x) == name]
+    found = found or [
+        x for x in elements if str(x.original).replace(" ", "") == name.replace(" ", "")
+    ]
+    return found or [x for x in elements if isinstance(key, str) and x.name == name]
+
+
+def _element_values(
+    base: Any, array: Any, symbols: set[Expr], vocabulary: Vocabulary
+) -> dict[Expr, Expr]:
+    """Values for the elements of a MatrixSymbol or an IndexedBase, from an array."""
+    rows, result = unwrapped(array, f"the value of {base}"), {}
+    for x in symbols:
+        if isinstance(x, StandIn) and x.original.args[0] == base:
+            value = rows
+            try:
+                for index in x.original.args[1:]:
+                    value = value[operator.index(index)]
+            except (TypeError, LookupError):
+                raise InputError(f"the value of {base} has no entry for {x.original}") from None
+            result[x] = read_value(value, vocabulary, f"the value of {x.original}")
     return result
 
 
@@ -187,9 +280,10 @@ def read_symbols(args: Any, symbols: Iterable[Expr]) -> list[Expr]:
     symbols = set(symbols)
     vocabulary, found = Vocabulary.of(symbols), []
     for arg in args if isinstance(args, Iterable) and not isinstance(args, str) else [args]:
-        if not isinstance(arg, str | sympy.Symbol):
+        if not isinstance(arg, (str, sympy.Symbol, *ELEMENTS)):
             raise InputTypeError(f"an argument must be a symbol or its name, and {arg} is neither")
-        found.append(arg if arg in symbols else vocabulary.symbol(getattr(arg, "name", arg)))
+        meant = _meant(arg, symbols)
+        found.append(meant[0] if len(meant) == 1 else vocabulary.symbol(_name(arg)))
         if found[-1] in found[:-1]:
             raise InputError(f"the argument {arg} is given twice")
     return found

@@ -30,6 +30,20 @@ def check_square(widths: Sequence[int]) -> int:
     return len(widths)
 
 
+def order_by_name(names: Sequence[str], states: Sequence[str], what: str) -> list[int]:
+    """For each state, its place among the names."""
+    if list(names) == list(states):
+        return list(range(len(names)))
+    places, known = {name: n for n, name in enumerate(names)}, set(states)
+    if odd := [name for name in names if name not in known]:
+        raise InputError(f"{what} names {odd[0]}, which is no state of the matrix")
+    if missing := [state for state in states if state not in places]:
+        raise InputError(f"{what} has no entry for the state {missing[0]}")
+    if not len(names) == len(places) == len(states):
+        raise InputError(f"{what} cannot be matched to the states, since a name is repeated")
+    return [places[state] for state in states]
+
+
 def count(entries: int) -> str:
     return "1 entry" if entries == 1 else f"{entries} entries"
 

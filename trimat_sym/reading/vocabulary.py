@@ -14,6 +14,7 @@ from sympy import Expr, Rational, Symbol
 from .. import limits
 from ..errors import InputError
 from ..fields.canonical import number
+from ..fields.stand_ins import StandIn, hidden
 
 NOT_FINITE = "nan NaN NAN NA inf Inf INF Infinity infinity oo zoo Indeterminate".split()
 NOT_FINITE += "None null NULL missing True False true false TRUE FALSE ComplexInfinity".split()
@@ -70,13 +71,14 @@ class Vocabulary:
     @classmethod
     def beside_function(cls, f: Any) -> Vocabulary:
         """With the parameters of f, if it is a SymPy expression in x or a Lambda."""
-        symbols = f.free_symbols if isinstance(f, Expr) else ()
+        symbols = hidden(f).free_symbols if isinstance(f, Expr) else ()
         return cls.of(s for s in symbols if s.name != "x" or isinstance(f, sympy.Lambda))
 
     def learn(self, values: Iterable[Any]) -> None:
         """Let names mean the symbols that these values hold."""
-        found = set().union(*(v.free_symbols for v in values if isinstance(v, sympy.Basic)))
-        for symbol in sorted(found, key=lambda s: str(s.assumptions0)):
+        held = (v if v.is_Symbol else hidden(v) for v in values if isinstance(v, sympy.Basic))
+        found = set().union(*(v.free_symbols for v in held))
+        for symbol in sorted(found, key=lambda s: (isinstance(s, StandIn), str(s.assumptions0))):
             if symbol.is_Symbol:
                 self.symbols.setdefault(symbol.name, symbol)
 
