@@ -1,5 +1,7 @@
+import pickle
 import sys
 
+import mpmath
 import numpy as np
 import pytest
 from accuracy import MODELS, entrywise, reference
@@ -90,3 +92,28 @@ def test_without_numpy(monkeypatch):
     with pytest.raises(ImportError, match="pip install numpy"):
         D.log().lambdify([a, b])
     assert "import numpy" in D.exp().code()
+
+
+@pytest.mark.parametrize("value", [3, 99.5, 9999.75, 1000000.25, 1e12])
+def test_a_block_far_from_normal(value):
+    got = tm.decompose("[a-1 -a; a -a-1]").exp(t).lambdify([t, a])(1, value)
+    assert entrywise(got, np.array([[1 + value, -value], [value, 1 - value]]) / np.e) < 5e-12
+
+
+def test_paths_that_cancel():
+    B = [[-1, 10**8, -5 * 10**15 + 1], [0, -1, 10**8], [0, 0, -1]]
+    assert tm.decompose(B).exp().lambdify([])()[0, 2] == pytest.approx(1 / np.e, rel=1e-12)
+
+
+@given(st.lists(st.integers(-40, 40), min_size=4, max_size=4), st.sampled_from([0.125, 1, 4]))
+def test_entries_of_both_signs(entries, time):
+    B = [entries[:2], entries[2:]]
+    with mpmath.workdps(400):
+        wanted = np.array(mpmath.expm(mpmath.matrix(B) * time).tolist(), float)
+    assert entrywise(tm.decompose(B).exp(t).lambdify(t)(time), wanted) < 5e-12
+
+
+@pytest.mark.parametrize("F", [D.exp(), D.log(), D.apply("sin(x)")])
+def test_the_function_can_be_pickled(F):
+    function = F.lambdify([a, b])
+    assert (pickle.loads(pickle.dumps(function))([1, 2], 2) == function([1, 2], 2)).all()

@@ -7,41 +7,63 @@ from typing import Any
 
 from sympy import Expr, Ne
 
-from ..engine.formula import Formula
-from ..engine.scalar import Exponential
+from ..engine.analysis import analyse
+from ..engine.formula import Formula, Start
+from ..engine.scalar import Exponential, Scalar
 from ..errors import DomainError, InputError, InputTypeError
 from ..extras import require
 from ..fields.balls import LOCK
 from ..reading.objects import read_value
 from ..reading.vocabulary import Vocabulary
+from ..source import Source
 from . import squaring
 from .digits import certain
 from .rounding import EPSILON, Estimator, Rounded, as_double
 
 _TOLERANCE, _UNDERFLOW = 5e-13, 1e-305
-_LOOP_TOLERANCE = 1e-11
+_SQUARING_TOLERANCE = 5e-12  # for a bound, which the true error stays well under
 
 
 def numpy_function(formula: Formula, symbols: Sequence[Expr]) -> Callable[..., Any]:
     """Its result has the broadcast shape of the arguments, followed by the formula's own."""
-    np = require("numpy", "lambdify")
+    require("numpy", "lambdify")
     if missing := sorted(map(str, formula.symbols - set(symbols))):
         raise InputError(f"each symbol must be an argument; missing: {', '.join(missing)}")
-    method = _by_squaring if isinstance(formula.f, Exponential) else _by_formula
-    constants: dict[Expr, Any] = {}
+    return _Function(formula, symbols)
 
-    def function(*arguments: Any) -> Any:
+
+class _Function:
+    """A class and no closure, so that it can be pickled for another process."""
+
+    __name__ = "function"
+
+    def __init__(self, formula: Formula, symbols: Sequence[Expr]) -> None:
+        self._formula, self._symbols = formula, tuple(symbols)
+        self._constants: dict[Expr, Any] = {}
+
+    def __call__(self, *arguments: Any) -> Any:
+        np, formula, symbols = require("numpy", "lambdify"), self._formula, self._symbols
+        method = _by_squaring if isinstance(formula.f, Exponential) else _by_formula
         arrays, shape = _arrays(np, symbols, arguments)
         point = {x: np.broadcast_to(a, shape) for x, a in zip(symbols, arrays, strict=True)}
         with np.errstate(all="ignore"):
-            out, trusted = method(np, formula, Estimator(np, point, constants), shape)
+            out, trusted = method(np, formula, Estimator(np, point, self._constants), shape)
         for where in map(tuple, np.argwhere(~(trusted & np.isfinite(out).all(axis=(-2, -1))))):
             exact = _by_balls(np, formula, {x: point[x][where] for x in formula.symbols})
             out = out.astype(np.result_type(out, exact), copy=False)
             out[where] = exact
         return out
 
-    return function
+    def __reduce__(self) -> tuple[Any, ...]:
+        formula, source = self._formula, self._formula.spectrum.source
+        matrix = (source.size, source.entries, source.labels)
+        return _restored, (matrix, formula.f, formula.start, self._symbols)
+
+
+def _restored(matrix: Any, f: Scalar, start: Start | None, symbols: Sequence[Expr]) -> _Function:
+    with LOCK:
+        spectrum = analyse(Source(*matrix), also=list(start.values.values()) if start else [])
+        return _Function(Formula(spectrum, f, start), symbols)
 
 
 def _arrays(np: Any, symbols: Sequence[Expr], arguments: Sequence[Any]) -> tuple[list[Any], Any]:
@@ -62,21 +84,26 @@ def _stacked(np: Any, values: dict[tuple[int, int], Any], shape: tuple[int, ...]
     return out
 
 
+def _rounded_stack(np: Any, cells: dict[tuple[int, int], Rounded], shape: Any) -> Rounded:
+    return Rounded(*(_stacked(np, {p: x[i] for p, x in cells.items()}, shape) for i in (0, 1)))
+
+
 def _by_squaring(np: Any, formula: Formula, at: Estimator, shape: Any) -> tuple[Any, Any]:
+    """A point is trusted only if each entry's error is small on that entry's own scale."""
     spectrum, d = formula.spectrum, formula.spectrum.size
-    time, initial = formula.f.time, formula.start.values if formula.start else {}  # type: ignore[attr-defined]
-    trusted = np.ones(shape, bool)
-    for expr in (time, *spectrum.source.entries.values(), *initial.values()):
-        trusted &= _is_accurate(at(expr))
-    entries = {place: at(time).value * at(x).value for place, x in spectrum.source.entries.items()}
-    tB = _stacked(np, entries, (*shape, d, d))
-    out = squaring.exponential(np, tB, spectrum.block_numbers(), d + squaring.EXTRA_TERMS)
-    if not spectrum.triangular:  # inside a loop, each squaring doubles the error
-        trusted &= 4 * EPSILON * np.abs(tB).sum(axis=-1).max(axis=-1) < _LOOP_TOLERANCE
-    if formula.start:
-        column = {(m, 0): at(x).value for m, x in initial.items()}
-        out = out[..., : formula.start.rows, :] @ _stacked(np, column, (*shape, d, 1))
-    return out, trusted
+    time, entries = at(formula.f.time), {}  # type: ignore[attr-defined]
+    for place, entry in spectrum.source.entries.items():
+        x, e = at(entry)
+        error = abs(time.value) * e + time.error * (abs(x) + e)
+        entries[place] = Rounded(time.value * x, error + EPSILON * abs(time.value * x))
+    reached = _stacked(np, dict.fromkeys(spectrum.places(), 1), (d, d))
+    tB = _rounded_stack(np, entries, (*shape, d, d))
+    out = squaring.with_error(np, tB, spectrum.block_numbers(), reached)
+    if start := formula.start:
+        column = {(m, 0): at(x) for m, x in start.values.items()}
+        rows = Rounded(*(x[..., : start.rows, :] for x in out))
+        out = squaring.product(rows, _rounded_stack(np, column, (*shape, d, 1)))
+    return out.value, _is_accurate(out, _SQUARING_TOLERANCE).all(axis=(-2, -1))
 
 
 def _by_formula(np: Any, formula: Formula, at: Estimator, shape: Any) -> tuple[Any, Any]:
@@ -91,8 +118,8 @@ def _by_formula(np: Any, formula: Formula, at: Estimator, shape: Any) -> tuple[A
     return _stacked(np, values, (*shape, *formula.shape)), trusted
 
 
-def _is_accurate(x: Rounded) -> Any:
-    return x.error <= _TOLERANCE * abs(x.value) + _UNDERFLOW
+def _is_accurate(x: Rounded, tolerance: float = _TOLERANCE) -> Any:
+    return x.error <= tolerance * abs(x.value) + _UNDERFLOW
 
 
 def _by_balls(np: Any, formula: Formula, point: dict[Expr, Any]) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -50,7 +51,7 @@ class Estimator:
                 value, error = value * x, abs(value) * e + abs(x) * error + TINY
             return value, error
         name = "power" if expr.is_Pow else NUMPY_NAMES.get(expr.func.__name__)
-        if name is None or not (expr.is_Pow or expr.func.__module__.startswith("sympy.functions")):
+        if name is None or not (expr.is_Pow or is_builtin(expr.func)):
             return np.nan, np.nan
         f, args = getattr(np, name), [self(arg) for arg in expr.args]
         values = tuple(x + 0 for x, _ in args)  # a negative zero would pick the wrong side of a cut
@@ -61,6 +62,13 @@ class Estimator:
             if not expr.args[i].is_Integer:
                 error += abs(f(*values[:i], x + _LEVER * e, *values[i + 1 :]) - value) / _LEVER
         return value, error
+
+
+def is_builtin(function: Any) -> bool:
+    """Is this SymPy's own function, or ours? A user's function may have any name, even exp."""
+    module = function.__module__ or ""
+    found = getattr(sys.modules.get(module), function.__name__, None)
+    return found is function and module.partition(".")[0] in ("sympy", "trimat_sym")
 
 
 def as_double(number: Expr) -> float | complex:
