@@ -104,3 +104,28 @@ def test_subexpressions_are_shared_and_conditions_stated():
 def test_what_cannot_be_code(B, f, message):
     with pytest.raises(tm.InputError, match=message):
         tm.decompose(B).apply(f).code("c")
+
+
+def test_the_comment_says_where_real_code_holds():
+    words = " ".join(tm.decompose("[a 0; sqrt(c) b]").log().code().split())
+    assert all(need in words for need in ("a > 0", "b > 0", "c >= 0"))
+
+
+def test_the_bound_in_the_comment_holds_for_a_loop_of_rates():
+    F = tm.decompose("[-a 1; a -2]").exp("t")
+    assert "1e-12 * (1 + |t*B|)" in " ".join(F.code().split())
+    for a in (1e-6, 1, 1e6):
+        error = entrywise(from_python(F.code())(3, a), reference(F, {"t": 3, "a": a}))
+        assert error < 1e-12 * (1 + 3 * (a + 2))
+
+
+def test_namesakes_are_separate_arguments():
+    source = tm.decompose(diag(Symbol("a", positive=True), Symbol("a"))).power(2).code()
+    assert "a_ stands for the positive symbol a" in source
+    assert np.diag(from_python(source)(2, 3)).tolist() == [9, 4]
+
+
+@each_language
+def test_the_power_zero_of_a_singular_complex_matrix(language):
+    function = LOAD[language](tm.decompose("[a I; 0 1]").power("n").code(language))
+    assert np.allclose(function(0, 0), np.eye(2))

@@ -80,6 +80,8 @@ class _C(Syntax):
     def power(self, base: str, exponent: str) -> str:
         if self.complex and exponent in ("2.0", "3.0", "4.0"):  # cpow goes through the logarithm
             return f"({'*'.join([base] * int(exponent[0]))})"
+        if self.complex and not re.fullmatch(r"[(-]*[\d./]+\)?", exponent):  # cpow(0, 0) is NaN
+            return f"({exponent} == 0 ? 1 : cpow({base}, {exponent}))"
         return f"{'c' * self.complex}pow({base}, {exponent})"
 
 

@@ -15,6 +15,7 @@ from ..fields.polynomials import Z
 from ..fields.roots import RootSum, coefficients_of, roots_of
 from ..numerics.digits import certain_value
 from ..writing.arranging import natural_order
+from ..writing.names import precedence
 from .identifiers import Identifiers
 
 _EXACT_INTEGER = 2**53
@@ -32,13 +33,16 @@ class Plan:
     initial: dict[int, Expr]  # the vector that exp(tB) is applied to
     squaring: bool
     complex: bool
+    branched: list[Expr]  # the logarithms, roots and the like, which real code needs to be real
 
 
 def plan(formula: Formula, entry: Place | None, reserved: Iterable[str]) -> Plan:
     f, start = formula.f, formula.start
     time = f.time if isinstance(f, Exponential) else None
     first = set() if time is None else time.free_symbols
-    symbols = sorted(formula.symbols, key=lambda x: (x not in first, natural_order(x.name)))
+    symbols = sorted(
+        formula.symbols, key=lambda x: (x not in first, natural_order(x.name), precedence(x))
+    )
     name = "solution" if start else _NAMES.get(type(f), "funm")
     identifiers = Identifiers([name, *reserved])
     safe = map(Symbol, identifiers.assign([x.name for x in symbols]))
@@ -65,7 +69,14 @@ def plan(formula: Formula, entry: Place | None, reserved: Iterable[str]) -> Plan
         dict(zip(initial, reduced[len(cells) :], strict=True)),
         squaring=time is not None,
         complex=maybe_complex or any(x.has(I) for x in expressions),
+        branched=sorted(set().union(*map(_branched, expressions)), key=sympy.default_sort_key),
     )
+
+
+def _branched(expr: Expr) -> set[Expr]:
+    calls = expr.atoms(sympy.log, sympy.asin, sympy.acos, sympy.acosh, sympy.atanh)
+    powers = {x for x in expr.atoms(sympy.Pow) if not (x.exp.is_Integer or x.base.is_positive)}
+    return {x for x in calls | powers if x.free_symbols}
 
 
 def _without_trivia(

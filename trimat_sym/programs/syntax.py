@@ -9,6 +9,7 @@ from sympy import Basic, Expr, S
 
 from ..errors import InputError
 from ..writing.arranging import Arranger
+from ..writing.names import is_known
 from ..writing.nodes import Call, Node, Number, Power
 from ..writing.plain import Plain
 
@@ -47,6 +48,9 @@ class Syntax(Plain):
         return f"({self.flat(node).code} + 0*{self.constants[S.ImaginaryUnit]})"
 
     def _call(self, node: Call) -> str:
+        if node.foreign:
+            why = ": it is not the built-in one" if is_known(node.name) else ""
+            raise InputError(f"the function {node.name} cannot be written in {self.language}{why}")
         args = [self.flat(arg).code for arg in node.args]
         if node.name == "KroneckerDelta":
             return f"(1.0*({' == '.join(args)}))"

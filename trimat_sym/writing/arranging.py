@@ -16,6 +16,8 @@ from ..fields.balls import derivative_order
 from ..fields.callables import Numerical
 from ..fields.polynomials import Z
 from ..fields.roots import RootSum
+from ..numerics.rounding import is_builtin
+from .names import Names
 from .nodes import ONE, Call, Leaf, Node, Number, OverRoots, Power, Product, Signed, Sum, total
 
 Key = tuple[Any, ...]
@@ -33,7 +35,8 @@ class NamedRoots(NamedTuple):
 class Arranger:
     """Remembers what it has arranged, since large formulas share most of their parts."""
 
-    def __init__(self, times: Iterable[Expr] = ()) -> None:
+    def __init__(self, times: Iterable[Expr] = (), symbols: Iterable[Basic] = ()) -> None:
+        self.names = Names(symbols)
         self._times = set(times)  # symbols that stand last in a product
         self.root_names: dict[Expr, NamedRoots] = {}  # by their polynomial
         self._keys: dict[Basic, Key] = {}
@@ -141,7 +144,7 @@ class Arranger:
         upper, after = [x for x in upper if x not in beside], [*beside, *after]
         if coefficient.is_Rational:
             if apart and abs(coefficient.p) != 1 and coefficient.q != 1 and not lower:
-                while upper and isinstance(upper[-1], Call) and upper[-1].name != "sqrt":
+                while upper and isinstance(upper[-1], Call) and upper[-1].builtin != "sqrt":
                     after.insert(0, upper.pop())
             upper[:0] = [_integer(coefficient.p)] * (abs(coefficient.p) != 1)
             lower[:0] = [_integer(coefficient.q)] * (coefficient.q != 1)
@@ -184,17 +187,21 @@ class Arranger:
         if isinstance(expr, RootSum):
             return self._over_roots(expr)
         if isinstance(expr, Numerical):
-            return Call(expr.func.__name__, (self.node(expr.args[0]),), int(expr.args[1]))
+            at = self.node(expr.args[0])
+            return Call(expr.func.__name__, (at,), int(expr.args[1]), foreign=True)
         call, order = derivative_order(expr) or (expr, 0)
         if isinstance(call, sympy.Function | sympy.Max | sympy.Min) and all(
             isinstance(arg, Expr) for arg in call.args
         ):
-            return Call(call.func.__name__, tuple(map(self.node, call.args)), order)
-        return Leaf(expr)
+            args = tuple(map(self.node, call.args))
+            return Call(call.func.__name__, args, order, foreign=not is_builtin(call.func))
+        return Leaf(self.names(expr))
 
     def _over_roots(self, expr: RootSum) -> Node:
         q, body = expr.in_z()
         variable, names, short = self.root_names.get(q, NamedRoots(_BOUND, [], {}))
+        while not names and variable.name in {str(x) for x in expr.free_symbols}:
+            variable = sympy.Symbol(f"{variable.name}z")
         q, body = (x.xreplace(short | {Z: variable}) for x in (q, body))
         if names:
             return OverRoots(Leaf(variable), tuple(map(Leaf, names)), self.node(body))
@@ -224,7 +231,7 @@ class Arranger:
             return (*self._key(expr.base)[:3], -expr.exp)
         if expr.is_Symbol:
             rank = _TIME if expr in self._times else _SYMBOL
-            return rank, natural_order(expr.name), (), -1
+            return rank, natural_order(self.names(expr).name), (), -1
         if expr.is_Add:
             return _SUM, (), tuple(sorted(map(self._term_key, expr.args))), -1
         if expr.is_Atom:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from itertools import groupby
 
@@ -77,7 +78,10 @@ class _Steps:
 
     def __init__(self, spectrum: Spectrum, table: Table, notation: Notation) -> None:
         self._spectrum, self._table, self._notation = spectrum, table, notation
-        generic = all(x.is_Symbol and x.name[0] == "b" for x in spectrum.source.entries.values())
+        generic = all(  # then the rule's b_nm is the user's symbol
+            x.is_Symbol and re.sub("[_{,}]", "", x.name) == f"b{n + 1}{m + 1}"
+            for (n, m), x in spectrum.source.entries.items()
+        )
         self._letter = "b" if generic else notation.fresh(notation.matrix.lower() + notation.matrix)
 
     def blocks(self) -> list[Block]:

@@ -21,6 +21,7 @@ from ..fields.atoms import Polynomial
 from ..progress import track
 from .derivation import require_simple
 from .document import Block, Equations, prose
+from .names import is_known
 from .nodes import ONE, Call, Indexed, Node, Product, Signed, total
 from .notation import Notation
 
@@ -134,8 +135,9 @@ def divided_form(formula: Formula, notation: Notation, places: Sequence[Place]) 
     if isinstance(f, Logarithm) and f.branches:
         raise DomainError(f"the divided form needs one branch for all eigenvalues; {_OTHER_FORMS}")
     _check_path_count(spectrum, places)
-    bare = f.expr.is_Function and f.expr.args == (X,) and len(f.expr.func.__name__) == 1
-    name = f.expr.func.__name__ if bare else notation.fresh("fgh")
+    own = f.expr.func.__name__
+    bare = f.expr.is_Function and f.expr.args == (X,) and len(own) == 1 and not is_known(own)
+    name = own if bare else notation.fresh("fgh")
     nodes = [notation.node(spectrum.eigenvalues[kind].expr) for kind in spectrum.kind]
     cells = {}
     for n, m in track(places, "arranging"):

@@ -17,8 +17,8 @@ from .plain import SympySyntax
 class Strings:
     """Writes expressions on one line each."""
 
-    def __init__(self) -> None:
-        self._arranger, self._style = Arranger(), SympySyntax()
+    def __init__(self, symbols: Iterable[Basic] = ()) -> None:
+        self._arranger, self._style = Arranger(symbols=symbols), SympySyntax()
 
     def __call__(self, expr: Basic) -> str:
         if isinstance(expr, Expr):
@@ -35,7 +35,8 @@ class Strings:
 
 
 def matrix_fields(rows: Sequence[Sequence[Expr]], conditions: Iterable[Basic]) -> dict[str, Any]:
-    write = Strings()
+    entries = {entry for row in rows for entry in row}
+    write = Strings(set().union(*(x.free_symbols for x in entries)))
     return {
         "matrix": [[write(entry) for entry in row] for row in rows],
         "conditions": [write(condition) for condition in conditions],

@@ -68,6 +68,12 @@ class Call:
     args: tuple[Node, ...]
     order: int = 0
     square: bool = False
+    foreign: bool = False  # a function of the user's, whatever it is called
+
+    @property
+    def builtin(self) -> str:
+        """The name, if it says what the function is."""
+        return "" if self.foreign else self.name
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Sequence
 from itertools import chain, count
 
@@ -12,9 +11,11 @@ from sympy import Basic, Expr, Symbol
 from ..engine.scalar import Exponential, Logarithm, Power, Scalar, X
 from ..source import Source
 from .arranging import Arranger
-from .document import Block, Document, Relation, Relations
+from .document import Block, Document, Relation, Relations, Words
+from .names import is_known, kind_of, users_functions
 from .nodes import ZERO, Indexed, Node
 from .nodes import Power as Raised
+from .tex_names import letter
 
 _LISTED_PAIRS = 6  # with more, say that the values are distinct
 
@@ -29,11 +30,12 @@ class Notation:
     ) -> None:
         self.source, self.f, self.solution = source, f, solution
         self.symbols = source.symbols | (f.symbols if f else set()) | set(others)
-        self._taken = {re.split(r"[_\d]", symbol.name)[0] for symbol in self.symbols}
-        self._taken |= {symbol.name for symbol in self.symbols}
-        self._taken |= set(source.labels or ()) if solution else set()
+        expressions = [*source.entries.values(), *([f.expr] if f else [])]
+        self._functions = {g.__name__ for x in set(expressions) for g in users_functions(x)}
+        names = [*(symbol.name for symbol in self.symbols), *self._functions]
+        self._taken = set(map(letter, [*names, *(source.labels or ()) * solution]))
         times = f.time.free_symbols if isinstance(f, Exponential) else set()
-        self.arranger = Arranger(times | {s for s in self.symbols if s.name == "t"})
+        self.arranger = Arranger(times | {s for s in self.symbols if s.name == "t"}, self.symbols)
         self.node = self.arranger.node
         logarithm = isinstance(f, Logarithm)
         self.matrix = self.fresh("PMA" if logarithm else "BAM")
@@ -42,15 +44,22 @@ class Notation:
         )
 
     def fresh(self, candidates: Sequence[str]) -> str:
-        """The first of these names that is not in use, which it then is."""
+        """The first of these names whose letter, as typeset, is not in use; then it is."""
         longer = (candidates[0] * n for n in count(2))
-        name = next(name for name in chain(candidates, longer) if name not in self._taken)
-        self._taken.add(name)
+        name = next(name for name in chain(candidates, longer) if letter(name) not in self._taken)
+        self._taken.add(letter(name))
         return name
 
     def document(self, blocks: list[Block]) -> Document:
         names = [*(s.name for s in self.symbols), *(self.source.labels or ()) * self.solution]
-        return Document(blocks, frozenset(names), self.source.size)
+        renamed = self.arranger.names.renamed
+        notes = [f"{new} stands for the {kind_of(x)} {x.name}." for x, new in renamed.items()]
+        notes += [
+            f"Here {name} is the function that was given, not the built-in one."
+            for name in sorted(filter(is_known, self._functions))
+        ]
+        names += [new.name for new in renamed.values()]
+        return Document([*blocks, *map(Words, notes)], frozenset(names), self.source.size)
 
     def at(self, head: str, *states: int) -> Indexed:
         return Indexed(head, tuple(map(self.source.state, states)))

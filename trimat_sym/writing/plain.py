@@ -11,6 +11,7 @@ import sympy
 
 from ..reading.tokens import NAME
 from ..reading.vocabulary import CONSTANTS, NOT_FINITE
+from .names import is_known, users_functions
 from .nodes import Call, Indexed, Leaf, Node, Number, OverRoots, Power, Product, State, Sum
 from .style import Box, Joint, Style
 
@@ -28,6 +29,20 @@ def _joint(inline: str, leading: str) -> Joint:
 def label(name: str) -> str:
     """A state's name, quoted unless it is one word."""
     return name if re.fullmatch(r"\w+(?:-\w+)*", name) else repr(name)
+
+
+def _function_name(name: str, foreign: bool) -> str:
+    if not name.isidentifier() or (foreign and is_known(name)):
+        return f"Function({name!r})"
+    return "exp" if name == "Exp" else name
+
+
+def with_marked_functions(expr: sympy.Basic) -> sympy.Basic:
+    """For SymPy's printers, which would write a user's gamma as their own."""
+    for function in users_functions(expr):
+        if is_known(function.__name__):
+            expr = expr.replace(function, sympy.Function(_function_name(function.__name__, True)))
+    return expr
 
 
 class Plain(Style):
@@ -70,7 +85,7 @@ class Plain(Style):
 
     def _rare(self, expr: sympy.Basic) -> str:
         names = {s: sympy.Symbol(self._name(s.name)) for s in expr.free_symbols if s.is_Symbol}
-        return str(expr.xreplace(names))
+        return str(with_marked_functions(expr).xreplace(names))
 
     def _product(self, node: Product) -> str:
         upper, lower, after = (
@@ -105,13 +120,7 @@ class Plain(Style):
         return _box("("), _box(")")
 
     def call_brackets(self, call: Call, depth: int) -> tuple[Box, Box]:
-        name = (
-            "exp"
-            if call.name == "Exp"
-            else call.name
-            if call.name.isidentifier()
-            else f"Function({call.name!r})"
-        )
+        name = _function_name(call.name, call.foreign)
         primes = "'" * call.order if call.order < 4 else f"^({call.order})"
         return _box(name + primes + "(["[call.square]), _box(")]"[call.square])
 
@@ -142,5 +151,5 @@ class SympySyntax(Plain):
     def _call(self, node: Call) -> str:
         if not node.order:
             return super()._call(node)
-        derivative = f"Derivative({node.name}(_x), _x, {node.order})"
+        derivative = f"Derivative({_function_name(node.name, node.foreign)}(_x), _x, {node.order})"
         return f"Subs({derivative}, _x, {self.flat(node.args[0]).code})"

@@ -7,9 +7,11 @@ from collections.abc import Iterable, Sequence
 import sympy
 from sympy import Basic, S
 
+from .names import is_known
 from .nodes import ONE, Call, Indexed, Leaf, Node, Number, OverRoots, Power, Product, State, Sum
+from .plain import with_marked_functions
 from .style import EMPTY, Box, Joint, Style, join
-from .tex_names import SCRIPT, index_box, letters_width, subscripted, symbol_table, verbatim
+from .tex_names import SCRIPT, index_box, letter, letters_width, subscripted, symbol_table, verbatim
 
 _OPERATORS = "exp log sin cos tan cot sec csc sinh cosh tanh coth arg".split()
 _FUNCTIONS = {name: f"\\{name}" for name in _OPERATORS}
@@ -22,7 +24,7 @@ _FUNCTIONS |= {
     "sign": r"\operatorname{sgn}",
 }
 _CONSTANTS = {S.Pi: Box(r"\pi", 6.1), S.ImaginaryUnit: Box(r"\mathrm{i}", 3)}
-_HEADS = {"theta": Box(r"\vartheta", 6), "...": Box(r"\dots", 15)}
+_THETAS = (r"\vartheta", r"\theta", r"\Theta")
 _SPACE, _THIN, _DOT = Box(" ", 0), Box(r" \, ", 1.7), Box(r" \cdot ", 7.3)
 _COMMA = Box(", ", 4.5)
 _LONGEST_EXPONENT = 190
@@ -38,6 +40,9 @@ class Tex(Style):
     def __init__(self, names: Iterable[str], long_indices: bool = False) -> None:
         super().__init__()
         self._names = symbol_table(names)
+        self._letters = set(map(letter, self._names))
+        theta = next((x for x in _THETAS if x not in self._letters), r"\operatorname{theta}")
+        self._heads = {"theta": Box(theta, 6), "...": Box(r"\dots", 15)}
         self._index_comma = Box(",", 3) if long_indices else Box("", 0)
 
     def render(self, node: Node, inline: bool = False) -> Box:
@@ -58,7 +63,7 @@ class Tex(Style):
             return join(parts)
         if isinstance(node, Power):
             base = self._box(node.base, inline)
-            exponential = isinstance(node.base, Call) and node.base.name == "exp"
+            exponential = isinstance(node.base, Call) and node.base.builtin == "exp"
             if exponential or isinstance(node.base, Sum | Product | Power) or "\\cdot" in base.code:
                 base = _fenced(base)
             return join([base, self.raised(node.exponent)])
@@ -92,6 +97,7 @@ class Tex(Style):
             return self._name(expr.name)
         if expr in _CONSTANTS:
             return _CONSTANTS[expr]
+        expr = with_marked_functions(expr)
         if not all(call.func.__name__.isalnum() for call in expr.atoms(sympy.Function)):
             return verbatim(str(expr), "mathtt")
         names = {s: self._name(s.name).code for s in expr.atoms(sympy.Symbol)}
@@ -140,21 +146,23 @@ class Tex(Style):
         return _fenced(box) if isinstance(node, Sum) else box
 
     def _call(self, node: Call, inline: bool) -> Box:
-        if node.name == "exp" and "e" not in self._names:
+        if node.builtin == "exp" and "e" not in self._names:
             exponent = self.raised(node.args[0])
             if exponent.width <= _LONGEST_EXPONENT:
                 return Box("e", 4.7) if node.args[0] is ONE else join([Box("e", 4.7), exponent])
         inside = join((self._box(arg, inline) for arg in node.args), _COMMA)
-        if node.name == "sqrt":
+        if node.builtin == "sqrt":
             return Box(f"\\sqrt{{{inside.code}}}", inside.width + 10, inside.tall)
-        if node.name == "Abs":
+        if node.builtin == "Abs":
             return _fenced(inside._replace(tall=True), "|", "|")._replace(tall=inside.tall)
-        if node.name == "KroneckerDelta":
+        if node.builtin == "KroneckerDelta" and r"\delta" not in self._letters:
             return subscripted(Box(r"\delta", 4.8), inside)
         return join([self._function(node), _fenced(inside, *("[]" if node.square else "()"))])
 
     def _function(self, call: Call) -> Box:
-        if call.name in _FUNCTIONS:
+        if call.foreign and is_known(call.name):
+            name = verbatim(call.name, "mathtt")
+        elif call.name in _FUNCTIONS and _FUNCTIONS[call.name] not in self._letters:
             name = Box(_FUNCTIONS[call.name], letters_width(call.name) + 8 * (call.name[0] == "a"))
         elif len(call.name) > 1 and call.name.isascii() and call.name.isalnum():
             name = Box(f"\\operatorname{{{call.name}}}", letters_width(call.name) + 3.4)
@@ -166,7 +174,7 @@ class Tex(Style):
     def _indexed(self, node: Indexed) -> Box:
         if not node.head:
             return index_box(node.indices[0])
-        head = _HEADS.get(node.head) or self._name(node.head)
+        head = self._heads.get(node.head) or self._name(node.head)
         if node.indices:
             digits = all(len(index) == 1 for index in node.indices)
             between = self._index_comma if digits else Box(",", 3)

@@ -58,6 +58,12 @@ def symbol_table(names: Iterable[str]) -> dict[str, Box]:
     return {name: unique.get(name) or verbatim(name, "mathtt") for name in parts}
 
 
+def letter(name: str) -> str:
+    """How a name is set without its subscripts: the same for alpha, α₁ and Alpha_2."""
+    found = _parts(name.rstrip("'"))
+    return _word(found[0] if found else re.split(r"[\W_\d]", name)[0], "mathit").code
+
+
 def _parts(name: str) -> tuple[str, list[str]] | None:
     name = name.translate(_SUBSCRIPT_DIGITS)
     name = re.sub(r"_\{([0-9A-Za-z,]+)\}$", lambda match: "_" + match[1].replace(",", "_"), name)
