@@ -1,4 +1,4 @@
-"""Release 70bfcf6 stays compatible. The files in released/ were written by it: never refresh them."""
+"""Release 70bfcf6 stays compatible. It wrote the files in released/: never refresh them."""
 
 import inspect
 import json

@@ -7,6 +7,8 @@ from support import RATIONALS, SYMBOLIC, a, b, t, triangular, workload
 from sympy import Function, Matrix, Rational, Symbol, cosh, exp, sinh
 
 import trimat_sym as tm
+from trimat_sym.engine.formula import Formula
+from trimat_sym.theorems import setting
 
 
 def statuses(report):
@@ -140,3 +142,62 @@ def test_exit_status(trimat, arguments, status):
 def test_a_report_in_jupyter_escapes_names():
     report = tm.verify([[Symbol("<b>"), 0], [1, 2]], only="3.3")
     assert "&lt;b&gt;" in report._repr_html_() and "<b>" not in report._repr_html_()
+
+
+N = Symbol("n", integer=True)
+
+
+@pytest.mark.parametrize(
+    ("B", "f", "claim"),
+    [
+        ("[sqrt(a^2) 0; 1 a]", "x^2", "[a^2 0; 0 a^2]"),
+        ("[abs(a) 0; 1 a]", "cos(x)", "[cos(a) 0; 0 cos(a)]"),
+        ([[0, 1], [-(N**2), 0]], "exp(2*pi*x)", "[1 0; 0 1]"),
+        ([[(-1) ** N, 0], [1, 1]], "x^2", "[1 0; 0 1]"),
+        ([[N, 0], [1, 0]], "sin(pi*x)", "[0 0; 0 0]"),
+    ],
+)
+def test_a_claim_that_fails_where_eigenvalues_meet(B, f, claim):
+    (check,) = tm.verify_claim(B, f, claim).checks
+    assert check.status == "refuted" and check.witness and check.value != 0
+
+
+@pytest.mark.parametrize(
+    ("B", "f"),
+    [
+        ("[sqrt(a^2) 0; 1 a]", "x^2"),
+        ("[a 1; b 0]", "sin(x)"),
+        ("[a 0; 1 a]", "f(x)"),
+        ("[0 0 0; 0 0 0; 1 1 pi]", "sqrt(x)"),
+        ("[0 1; 0 0]", "x^n"),
+        ("[0 0; 1 a]", "(exp(x) - 1)/x"),
+        ("[-2 0; 1 -2]", "abs(x)"),
+        ("[1 2; 3 4]", "log(x)"),
+        ("[a 0; 1 b]", "1/(1 + x)"),
+    ],
+)
+def test_the_second_method_confirms_true_claims(B, f):
+    assert tm.verify_claim(B, f, tm.funm(B, f)).ok
+
+
+@pytest.mark.parametrize("f", ["x^3", "1/x", "exp(t*x)", "log(x)", "f(x)"])
+def test_a_broken_engine_neither_proves_nor_refutes_wrongly(monkeypatch, f):
+    B = "[a 0; 1 b]"
+    true, cells = tm.funm(B, f), Formula.cells
+    monkeypatch.setattr(
+        Formula, "cells", lambda *args: {place: 2 * x for place, x in cells(*args).items()}
+    )
+    assert statuses(tm.verify_claim(B, f, 2 * true)) == {"Claim": "refuted"}
+    assert statuses(tm.verify_claim(B, f, true)) == {"Claim": "undecided"}
+
+
+def test_a_statement_about_the_wrong_matrix_is_not_proved(monkeypatch):
+    analyse = setting.analyse
+
+    def misread(source, **options):
+        spectrum = analyse(source.subs({a: 2 * a}), **options)
+        spectrum.source = source
+        return spectrum
+
+    monkeypatch.setattr(setting, "analyse", misread)
+    assert statuses(tm.verify("[a 0; 1 b]", only="3.3")) == {"3.3": "undecided"}

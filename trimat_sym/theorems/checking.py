@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import sympy
 from sympy import Expr
 
 from ..engine.formula import Formula
+from ..engine.scalar import X
 from ..engine.spectrum import Spectrum
 from ..errors import InputError, LimitError
 from ..fields import zero
@@ -15,7 +17,10 @@ from ..numerics.digits import midpoint
 from ..progress import track
 from ..source import Source
 from ..writing.arranging import natural_order
+from .comparing import Comparison, Difference, dense, keeps_apart, theta_doubt
+from .points import ordinary_points
 from .report import Check
+from .second_method import exact_residual
 from .setting import Setting
 from .statements import STATEMENTS, Inapplicable
 
@@ -53,15 +58,18 @@ def check_statement(number: str, setting: Setting, scope: str = "") -> Check:
             check = _failure(
                 title, scope, count, f"{identity.name}, at {where}", indices, residual.to_sympy()
             )
-            if check.status == "refuted":
-                return check
+            if check.witness is not None:
+                points = ordinary_points(spectrum.source.symbols)
+                if keeps_apart(setting, (point | dict(check.witness) for point in points)):
+                    return check
+                check = _withdrawn(check, "it fails only at a point where eigenvalues may meet")
             doubt = doubt or check
     except Inapplicable as hypothesis:
         return Check(title, "not applicable", scope, reason=str(hypothesis))
     except LimitError as error:
         return Check(title, "undecided", scope, count, str(error))
-    if gap := _doubtful_gap(spectrum):
-        return Check(title, "undecided", scope, count, gap)
+    if reason := _doubtful_gap(spectrum) or theta_doubt(setting):
+        return Check(title, "undecided", scope, count, reason)
     return doubt or Check(title, "proved", scope, count)
 
 
@@ -73,16 +81,43 @@ def check_claim(formula: Formula, claim: Source) -> Check:
     scope += " at which both sides are defined" if formula.symbols | claim.symbols else ""
     places = [(n, m) for n in range(source.size) for m in range(source.size)]
     true, doubt = formula.cells(places), None
+    second = Comparison(dense(source), formula.f.expr, X, dense(claim))
     for count, place in enumerate(track(places, "entries"), 1):
         residual = claim[place] - true[place]
         if not (zero.is_defined(claim[place]) and zero.is_zero(residual)):
             check = _failure("Claim", scope, count, source.place(*place), place, residual)
-            if check.status == "refuted":
-                return check
+            if check.witness is not None:
+                # The engine's formula may not hold at the witness, so its word is not enough.
+                if second.confirms(place, dict(check.witness)):
+                    return check
+                check = _withdrawn(check, "a second method does not confirm the difference")
             doubt = doubt or check
+    found = second.search()
+    if isinstance(found, Difference):
+        value, point = midpoint(found.value), tuple(found.point.items())
+        reason = f"{source.place(*found.place)} is false" + (" at the witness" if point else "")
+        count = places.index(found.place) + 1
+        return Check("Claim", "refuted", scope, count, reason, found.place, value, point, value)
     if gap := _doubtful_gap(formula.spectrum):
         return Check("Claim", "undecided", scope, len(places), gap)
-    return doubt or Check("Claim", "proved", scope, len(places))
+    if doubt:
+        return doubt
+    if reason := _unconfirmed(second, found):
+        return Check("Claim", "undecided", scope, len(places), reason)
+    return Check("Claim", "proved", scope, len(places))
+
+
+def _unconfirmed(second: Comparison, compared: bool) -> str:
+    """Why the engine's proof of a claim is not enough, if it is not."""
+    residual = exact_residual(second.B, second.f, second.x, second.claim)
+    if residual is not None:
+        return "" if all(map(zero.is_zero, residual)) else "matrix products do not confirm it"
+    return "" if compared else "no point was found at which a second method could check it"
+
+
+def _withdrawn(check: Check, why: str) -> Check:
+    reason = f"{check.reason.removesuffix(' is false')}: {why}"
+    return replace(check, status="undecided", reason=reason, witness=None, value=None)
 
 
 def _failure(
@@ -108,7 +143,11 @@ def _scope(spectrum: Spectrum) -> str:
     source, d = spectrum.source, spectrum.size
     plain = {x for x in source.entries.values() if x.is_Symbol and len(x.assumptions0) == 1}
     if not (spectrum.triangular and len(plain) == d * (d + 1) // 2):
-        distinct = " that keep the diagonal distinct" if source.symbols and spectrum.simple else ""
+        distinct = ""
+        if source.symbols and spectrum.simple:
+            distinct = " that keep the diagonal distinct"
+        elif source.symbols and spectrum.triangular and len(spectrum.eigenvalues) > 1:
+            distinct = " at which no further eigenvalues meet"
         return _this_matrix(source, source.symbols) + distinct
     if spectrum.order == sorted(spectrum.order):
         return f"every {d}×{d} lower triangular matrix with distinct diagonal"

@@ -1,0 +1,135 @@
+"""Hold a claim, or the engine's θ, to the second method."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import combinations, product
+from typing import NamedTuple
+
+from flint import acb, acb_mat, arb
+from sympy import Expr, Matrix, PoleError
+from sympy.polys.polyerrors import BasePolynomialError
+
+from ..errors import TrimatError
+from ..fields.balls import Evaluator, precision
+from ..source import Source
+from .points import ordinary_points, telling_points
+from .second_method import Point, balls, function_at, projector
+from .setting import Setting
+
+_BITS = (256, 2048)
+_WITNESS_BITS = (*_BITS, 20000)  # beyond what the search for a witness uses
+_AGREEMENT = 100  # bits; wider balls overlap without saying anything
+
+# What SymPy and FLINT raise at a point where something has no value.
+_NO_VALUE = (
+    *(TrimatError, ArithmeticError, ValueError, TypeError, NotImplementedError),
+    *(PoleError, BasePolynomialError),
+)
+
+
+class Difference(NamedTuple):
+    """An entry in which claim − f(B) is certainly not zero."""
+
+    place: tuple[int, int]
+    point: Point
+    value: acb
+
+
+def dense(source: Source) -> Matrix:
+    return Matrix(source.size, source.size, lambda n, m: source[n, m])
+
+
+@dataclass(frozen=True)
+class Comparison:
+    B: Matrix
+    f: Expr
+    x: Expr
+    claim: Matrix
+
+    @property
+    def symbols(self) -> set[Expr]:
+        return self.B.free_symbols | self.claim.free_symbols | self.f.free_symbols - {self.x}
+
+    def search(self) -> Difference | bool:
+        """A difference; or else whether the two sides could be compared anywhere."""
+        compared = False
+        for point in telling_points(self.B, self.symbols):
+            if isinstance(outcome := self._at(point), Difference):
+                return outcome
+            compared |= outcome
+        if compared:
+            return True
+        # An eigenvalue may sit on a removable singularity of f for all values of the symbols.
+        return next(filter(None, (self._at(p, True) for p in ordinary_points(self.symbols))), False)
+
+    def confirms(self, place: tuple[int, int], witness: Point) -> bool:
+        """Is the claim false there? The witness may leave some symbols free."""
+        for limits, point in product((False, True), ordinary_points(self.symbols)[:2]):
+            for bits in _WITNESS_BITS:
+                with precision(bits):
+                    sides = self._sides(point | witness, limits)
+                    if sides and not sides[0][place].overlaps(sides[1][place]):
+                        return True
+        return False
+
+    def _at(self, point: Point, limits: bool = False) -> Difference | bool:
+        for bits in _BITS:
+            with precision(bits):
+                if (sides := self._sides(point, limits)) is None:
+                    continue
+                excess = sides[0] - sides[1]
+                for n, m in product(range(self.B.rows), repeat=2):
+                    if not excess[n, m].contains(0):
+                        return Difference((n, m), point, excess[n, m])
+                if all(map(_agree, sides[0].entries(), sides[1].entries())):
+                    return True
+        return False
+
+    def _sides(self, point: Point, limits: bool) -> tuple[acb_mat, acb_mat] | None:
+        try:
+            if (claimed := balls(self.claim, point)) is None:
+                return None
+            true = function_at(self.B, self.f, self.x, point, limits)
+        except _NO_VALUE:
+            return None
+        return None if true is None else (claimed, true)
+
+
+def theta_doubt(s: Setting) -> str:
+    """Why θ is not confirmed, if it is not. Summed over one eigenvalue, it is the projector."""
+    order = s.spectrum.order
+    B = dense(s.spectrum.source).extract(order, order)
+    theta = {key: s.field.to_sympy(x) for key, x in s.table.items()}
+    kinds = [s.spectrum.kind[n] for n in order]
+    compared = False
+    for point in ordinary_points(B.free_symbols):
+        with precision(_BITS[-1]):
+            if (A := balls(B, point)) is None or not keeps_apart(s, [point]):
+                continue
+            value = Evaluator(point, sampling=True)
+            eigenvalues = {kind: A[k, k] for k, kind in enumerate(kinds)}
+            sums = {kind: acb_mat(s.d, s.d) for kind in eigenvalues}
+            for (n, k, m), x in theta.items():
+                sums[kinds[k]][n, m] += value(x)
+            for kind, own in eigenvalues.items():
+                true = projector(A, own, [x for j, x in eigenvalues.items() if j != kind])
+                if not sums[kind].overlaps(true):
+                    return "θ differs from the projectors that matrix products give"
+                compared |= all(map(_agree, sums[kind].entries(), true.entries()))
+    return "" if compared else "no point was found at which a second method could check θ"
+
+
+def keeps_apart(s: Setting, points: Iterable[Point]) -> bool:
+    """At one of these points, are the eigenvalues that θ takes to differ certainly different?"""
+    for point in points:
+        with precision(_BITS[-1]):
+            values = map(Evaluator(point, sampling=True), set(s.eigenvalues))
+            if not any(x.overlaps(y) for x, y in combinations(values, 2)):
+                return True
+    return False
+
+
+def _agree(x: acb, y: acb) -> bool:
+    return bool(abs(x - y) < (1 + abs(y)) * arb(2) ** -_AGREEMENT)

@@ -1,0 +1,160 @@
+"""f(B) without θ, the engine's spectrum or its rules for f: by products and by interpolation.
+
+Only the evaluation of a scalar expression as a ball is shared with the rest of the package.
+Functions that return balls work inside `precision`, and return None where they know no value.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from math import factorial
+from typing import NamedTuple
+
+import sympy
+from flint import acb, acb_mat, fmpq, fmpq_mat
+from sympy import Expr, Matrix
+
+from ..fields.balls import Evaluator
+
+Point = dict[Expr, Expr]
+
+_EXACT_WORK = 24  # size times degree; beyond it, expanded products grow too long
+
+
+class Node(NamedTuple):
+    """An eigenvalue, and how many derivatives of f, from the 0th, are interpolated there."""
+
+    ball: acb
+    exact: Expr | None
+    multiplicity: int
+
+
+def exact_residual(B: Matrix, f: Expr, x: Expr, claim: Matrix) -> Matrix | None:
+    """q(B) claim − p(B) by matrix products, if f is a small rational function p/q."""
+    powers = (p.exp for p in f.atoms(sympy.Pow) if p.base.has(x))
+    if not all(e.is_Integer and abs(e) <= _EXACT_WORK for e in powers):
+        return None
+    if not f.is_rational_function(x):
+        return None
+    parts = [sympy.Poly(part, x).all_coeffs() for part in f.as_numer_denom()]
+    if B.rows * (max(map(len, parts)) - 1) > _EXACT_WORK:
+        return None
+    p, q = (_horner(B, coefficients) for coefficients in parts)
+    return q * claim - p
+
+
+def _horner(B: Matrix, coefficients: Sequence[Expr]) -> Matrix:
+    total = sympy.zeros(B.rows)
+    for coefficient in coefficients:
+        total = (total * B + coefficient * sympy.eye(B.rows)).applyfunc(sympy.expand_mul)
+    return total
+
+
+def balls(M: Matrix, point: Point) -> acb_mat | None:
+    value = Evaluator(point, sampling=True)
+    return _if_finite(acb_mat([[value(entry) for entry in row] for row in M.tolist()]))
+
+
+def function_at(B: Matrix, f: Expr, x: Expr, point: Point, limits: bool = False) -> acb_mat | None:
+    """f(B) at a point. With `limits`, f is continued where it has no value but a limit."""
+    if (A := balls(B, point)) is None:
+        return None
+    f = f.subs(point)
+    if isinstance(f, sympy.exp) and not (time := f.exp / x).has(x):
+        return _if_finite((A * Evaluator(sampling=True)(time)).exp())
+    if (nodes := _nodes(B.subs(point))) is None:
+        return None
+    series = [[_taylor(f, x, z, j, limits) for j in range(z.multiplicity)] for z in nodes]
+    return _if_finite(_hermite(A, nodes, series))
+
+
+def projector(A: acb_mat, own: acb, others: Sequence[acb]) -> acb_mat:
+    """Lagrange's Π (A − μ) / (λ − μ), for a diagonalisable A."""
+    product = one = A**0
+    for other in others:
+        product = product * (A - one * other) * (1 / (own - other))
+    return product
+
+
+def _hermite(A: acb_mat, nodes: list[Node], series: list[list[acb]]) -> acb_mat:
+    """The polynomial with these Taylor coefficients at the nodes, in Newton's form, at A.
+
+    Two nodes that are equal in disguise make a division by a ball around 0, and so no value.
+    """
+    owner = [i for i, node in enumerate(nodes) for _ in range(node.multiplicity)]
+    column = [series[i][0] for i in owner]
+    one = basis = A**0
+    total = one * column[0]
+    for order in range(1, len(owner)):
+        column = [
+            series[i][order]
+            if i == j
+            else (column[n + 1] - column[n]) / (nodes[j].ball - nodes[i].ball)
+            for n, (i, j) in enumerate(zip(owner, owner[order:], strict=False))
+        ]
+        basis = basis * (A - one * nodes[owner[order - 1]].ball)
+        total += basis * column[0]
+    return total
+
+
+def _taylor(f: Expr, x: Expr, node: Node, order: int, limits: bool) -> acb:
+    derivative = f
+    if order:  # abs(x) has a derivative only along the real line
+        along = sympy.Dummy(real=True) if f.has(sympy.Abs) and node.ball.imag == 0 else x
+        derivative = f.subs(x, along).diff(along, order).subs(along, x)
+        if along != x and any(_value(k.args[0], x, node).contains(0) for k in f.atoms(sympy.Abs)):
+            return acb("nan")
+    value = _value(derivative, x, node)
+    if limits and not value.is_finite() and node.exact is not None:
+        value = Evaluator(sampling=True)(sympy.limit(derivative, x, node.exact, "+-"))
+    return value / factorial(order)
+
+
+def _value(expr: Expr, x: Expr, node: Node) -> acb:
+    if node.exact is None:
+        return Evaluator(sampling=True).at(x, node.ball)(expr)
+    return Evaluator({x: node.exact}, sampling=True)(expr)
+
+
+def _nodes(B: Matrix) -> list[Node] | None:
+    """The roots of a polynomial that annihilates a matrix of numbers."""
+    if all(entry.is_Rational for entry in B):
+        return _rational_nodes(B)
+    value, z = Evaluator(sampling=True), sympy.Dummy()
+    diagonal: Counter[Expr] = Counter()
+    factors: Counter[tuple[Expr, ...]] = Counter()
+    for states in B.strongly_connected_components():
+        block = B.extract(states, states)
+        if block.rows == 1:
+            diagonal[sympy.expand(block[0])] += 1
+            continue
+        characteristic = sympy.Poly(block.charpoly().all_coeffs(), z, domain=sympy.EX)
+        for factor, count in characteristic.sqf_list()[1]:
+            coefficients = factor.monic().all_coeffs()
+            if len(coefficients) == 2:
+                diagonal[sympy.expand(-coefficients[1])] += count
+            else:
+                factors[tuple(coefficients[::-1])] += count
+    # Where 0 is repeated but has no Jordan block, f needs no derivative, and sqrt has none.
+    if diagonal[sympy.S.Zero] > 1 and B.rows - B.rank() == diagonal[sympy.S.Zero]:
+        diagonal[sympy.S.Zero] = 1
+    nodes = [Node(value(root), root, count) for root, count in diagonal.items()]
+    nodes += [Node(root, None, count) for p, count in factors.items() for root in value.roots(p)]
+    return nodes if all(node.ball.is_finite() for node in nodes) else None
+
+
+def _rational_nodes(B: Matrix) -> list[Node]:
+    minimal = fmpq_mat([[fmpq(x.p, x.q) for x in row] for row in B.tolist()]).minpoly()
+    nodes = []
+    for factor, count in minimal.factor()[1]:
+        if factor.degree() == 1:
+            root = -factor[0] / factor[1]
+            nodes.append(Node(acb(root), sympy.Rational(int(root.p), int(root.q)), count))
+        else:
+            nodes += [Node(root, None, count) for root, _ in factor.complex_roots()]
+    return nodes
+
+
+def _if_finite(A: acb_mat) -> acb_mat | None:
+    return A if all(entry.is_finite() for entry in A.entries()) else None
