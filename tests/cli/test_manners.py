@@ -64,3 +64,22 @@ def test_bad_assumptions(trimat, options, message):
 
 def test_a_t_in_the_matrix_is_the_time(trimat):
     assert "exp(t^2)" in trimat("exp", "[t]", "--positive").out
+
+
+def test_arguments_that_start_like_options(trimat, tmp_path):
+    assert "cos" in trimat("solve", "-omega^2*x = x''", "--positive").out
+    assert "exp(-h*t)" in trimat("solve", "-h*x=x'").out
+    assert "omega" in trimat("power", "[2]", "-omega").out
+    assert trimat("exp", f"-o{tmp_path}/out", "[1]").status == 0 and (tmp_path / "out").exists()
+
+
+def test_values_that_look_like_a_chain(trimat):
+    assert "does not become a" in trimat("exp", "[a 0; c b]", "--at", "c=b,b=a").err
+
+
+def test_console_that_is_not_utf8(trimat, monkeypatch):
+    for name in ("stdout", "stderr"):
+        monkeypatch.setattr(sys, name, io.TextIOWrapper(io.BytesIO(), "ascii"))
+    assert trimat("exp", "[λ ?]").status == 2
+    assert trimat("exp", "[é]").status == 0
+    assert b"\\u00e9" in sys.stdout.buffer.getvalue()

@@ -92,7 +92,7 @@ def test_workbooks(tmp_path, rows):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (workbook([["1", "=1-1"], ["2", "3"]]), "cell B1: #uncomputed formula"),
+        (workbook([["1", "=1-1"], ["2", "3"]]), "cell B1: this formula was never computed"),
         (workbook([["1"]])[:900], "cannot be read as .xlsx"),
     ],
     ids=["formula", "damaged"],
@@ -180,7 +180,7 @@ def test_two_readings_are_not_guessed(text, option, readings):
         ("A,B,C\n-k1,0,0\nk1,-k2,0", "a row is missing"),
         ("Well,0.9,0.1\nSick,0,0.8\nDead,0,0", "a column is missing"),
         ("0.9,0.1,0\n0,0.8,0.2", "it is 2 by 3$"),
-        (",b,a\nA,1,0\nB,1,2", "a column is named b"),
+        (",c,a\nA,1,0\nB,1,2", "a column is named c"),
         ("from,to,rate\nA,B,0.1\nB,C,0.2", "list of transitions"),
         ("%%MatrixMarket matrix\n2 2 2\n1 1 5\n2 1 3", "Matrix Market"),
         ("A,B\n1,0\n########,2", "missing value"),

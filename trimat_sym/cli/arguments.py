@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import re
 from collections.abc import Sequence
 
@@ -44,13 +45,35 @@ exit status: 0 done, 1 refuted, 2 bad input or past a limit, 3 undecided"""
 
 
 def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
-    # argparse takes -1/2 or -t for an option, unless it holds a space.
-    words = [f" {word}" if re.match(r"-(?![-oh]|$)", word) else word for word in argv]
-    arguments = _parser().parse_args(words)
+    parser = _parser()
+    arguments, extra = parser.parse_known_args([_guarded(x, joined=False) for x in argv])
+    if extra or (getattr(arguments, "generic", None) and arguments.matrix):
+        # No argument is left for a word such as -oresult, so it is -o with its file.
+        arguments = parser.parse_args([_guarded(x, joined=True) for x in argv])
     for name, value in vars(arguments).items():
-        if isinstance(value, str) and value.startswith(" -"):
-            setattr(arguments, name, value[1:])
+        if isinstance(value, list):
+            setattr(arguments, name, list(map(_decoded, value)))
+        elif isinstance(value, str):
+            value = value[1:] if value.startswith(" -") else value
+            is_path = name in ("output", "plot") or os.path.lexists(value)
+            setattr(arguments, name, value if is_path else _decoded(value))
     return arguments
+
+
+def _guarded(word: str, joined: bool) -> str:
+    """argparse takes -1/2 or -omega*x for an option, unless a space comes first."""
+    is_option = re.fullmatch(r"--.*|-[oh]?|-o=.*|-o[^*^'=]*\.[A-Za-z]\w*", word, re.DOTALL)
+    if is_option or (joined and re.fullmatch(r"-o[^*^'=]+", word)):
+        return word
+    return f" {word}" if word.startswith("-") else word
+
+
+def _decoded(word: str) -> str:
+    """Bytes that the locale could not decode are most likely UTF-8."""
+    try:
+        return word.encode(errors="surrogateescape").decode()
+    except UnicodeError:
+        return word
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -88,6 +88,11 @@ def substitution(
         numbers = {symbol: value for symbol, value in values.items() if value.is_number}
         values = {symbol: guards.substitute(value, numbers) for symbol, value in values.items()}
     for symbol, value in values.items():
+        for other in sorted(value.free_symbols & (values.keys() - {symbol}), key=str):
+            vocabulary.note(
+                f"--at puts all values in at once, so the {other} in {symbol}={value} "
+                f"does not become {values[other]}"
+            )
         for fact, assumed in vocabulary.assumptions.get(symbol.name, {}).items():
             if getattr(value, f"is_{fact}") is (not assumed):
                 raise InputError(f"--at {symbol}={value} contradicts --assume")

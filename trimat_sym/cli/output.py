@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import json
 import os
 import shutil
 import sys
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, TextIO
 
 from ..errors import InputError
 
@@ -19,16 +20,25 @@ class Answer(NamedTuple):
 
 
 def tell(message: str) -> None:
-    print(f"trimat: {message}", file=sys.stderr)
+    print(_escaped(f"trimat: {message}", sys.stderr), file=sys.stderr)
+
+
+def _escaped(text: str, stream: TextIO) -> str:
+    """With \\u03bb for a letter that the stream lacks. JSON reads that as the letter."""
+    encoding = stream.encoding or "utf-8"
+    lacking = (x for x in set(text) if not x.encode(encoding, "ignore").decode(encoding))
+    return text.translate({ord(x): json.dumps(x)[1:-1] for x in lacking})
 
 
 def deliver(content: str, path: str | None) -> None:
     if path not in (None, "-"):
         replace_file(str(path), f"{content}\n".encode(errors="backslashreplace"))
         return
-    encoding = sys.stdout.encoding or "utf-8"
+    shown = _escaped(content, sys.stdout)
+    if shown != content:
+        tell(f"note: letters that {sys.stdout.encoding} lacks are escaped; -o FILE writes UTF-8")
     try:
-        print(content.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+        print(shown, flush=True)
     except BrokenPipeError:
         raise
     except OSError as error:

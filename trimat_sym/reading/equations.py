@@ -15,16 +15,11 @@ from sympy import Add, Expr, S
 from .. import guards
 from ..errors import InputError
 from ..source import Source
+from .derivatives import PRIME, orders, with_primes
 from .expressions import Parser
 from .tokens import NAME, Text, tokenize
 from .vocabulary import CONSTANTS, Vocabulary
 
-_PRIME = "ʹ"  # a letter to the tokenizer, so that x' is one name
-_LEIBNIZ = re.compile(
-    rf"\bd *(?:/ *d(?P<by>{NAME}) *(?:\( *(?P<a>{NAME}) *\)|(?P<b>{NAME}))"
-    rf"|(?:\( *(?P<c>{NAME}) *(?:\( *{NAME} *\) *)?\)"
-    rf"|(?P<d>{NAME})(?:\( *{NAME} *\))?) */ *d(?P<by2>{NAME}))"
-)
 _INITIAL = re.compile(rf"\s*({NAME})\s*\(\s*([-+]?[0-9.]+)\s*\)\s*=")
 _DEFINITION = re.compile(rf"\s*({NAME})\s*=")
 
@@ -43,12 +38,14 @@ def read_system(text: Text, time: str, vocabulary: Vocabulary) -> System:
 
 class _Reader:
     def __init__(self, text: Text, time: str, vocabulary: Vocabulary) -> None:
-        self._text, self._time, self._vocabulary = text, time, vocabulary
-        content = re.sub(r"#.*", lambda match: " " * len(match[0]), text.content)
-        content = re.sub("['′’]", _PRIME, _LEIBNIZ.sub(self._as_prime, content))
-        self._orders: dict[str, int] = {}
-        for name, primes in re.findall(rf"([^\W\d{_PRIME}][^\W{_PRIME}]*)({_PRIME}+)", content):
-            self._orders[name] = max(self._orders.get(name, 0), len(primes))
+        self._text = with_primes(text, time, vocabulary)
+        self._time, self._vocabulary = time, vocabulary
+        content = self._text.content
+        self._orders = orders(content)
+        for match in re.finditer(NAME, content):
+            if (name := match[0].rstrip(PRIME)) in CONSTANTS and name != match[0]:
+                message = f"{name} is a constant and cannot be a state; choose another name"
+                raise self._text.error(match.start(), message)
         if not self._orders:
             raise InputError(f"{text.origin or 'the text'} has no equation such as x' = -k*x")
         if time in self._orders:
@@ -57,18 +54,12 @@ class _Reader:
         if vocabulary.imaginary in (*self._orders, *defined):
             vocabulary.imaginary = ""
         names = "|".join(map(re.escape, self._orders))
-        call = rf"(?<!\w)((?:{names}){_PRIME}*)(\( *{re.escape(time)} *\))"
+        call = rf"(?<!\w)((?:{names}){PRIME}*)(\( *{re.escape(time)} *\))"
         self._content = re.sub(call, lambda match: match[1] + " " * len(match[2]), content)
         for name, order in self._orders.items():  # whatever is assumed of parameters, not of states
             vocabulary.symbols |= {
-                name + _PRIME * i: sympy.Symbol(name + "'" * i) for i in range(order + 1)
+                name + PRIME * i: sympy.Symbol(name + "'" * i) for i in range(order + 1)
             }
-
-    def _as_prime(self, match: re.Match[str]) -> str:
-        if (match["by"] or match["by2"]) != self._time:
-            return match[0]  # a quotient such as dose/duration
-        name = match["a"] or match["b"] or match["c"] or match["d"]
-        return (name + _PRIME).ljust(len(match[0]))
 
     def _statements(self) -> Iterator[tuple[int, int]]:
         """A line goes on after an operator, and before one if that is indented."""
@@ -90,9 +81,9 @@ class _Reader:
 
     def system(self) -> System:
         symbol, error = self._vocabulary.symbol, self._text.error
-        highest = {symbol(name + _PRIME * order): name for name, order in self._orders.items()}
+        highest = {symbol(name + PRIME * order): name for name, order in self._orders.items()}
         lower = {
-            name: [symbol(name + _PRIME * i) for i in range(k)] for name, k in self._orders.items()
+            name: [symbol(name + PRIME * i) for i in range(k)] for name, k in self._orders.items()
         }
         states = {x for group in lower.values() for x in group}
         equations: dict[str, tuple[Expr, int]] = {}
@@ -109,7 +100,7 @@ class _Reader:
                     raise error(start, "initial values must be given at time 0")
                 table, key, value = initial, symbol(given[1]), self._value(given.end(), end)
                 positions[key] = given.end()
-            elif named and _PRIME not in self._content[start:end]:
+            elif named and PRIME not in self._content[start:end]:
                 if symbol(named[1]) in states:
                     raise error(
                         start,
@@ -193,7 +184,7 @@ class _Reader:
             len(rows), {p: x for p, x in entries.items() if x != 0}, tuple(x.name for x in index)
         )
         values = [initial[x] if x in initial else self._unknown(x) for x in index]
-        return System(matrix, values, forcing, time, [start for *_, start in rows])
+        return System(matrix, values, forcing, time, [self._text.places[x] for *_, x in rows])
 
     def _unknown(self, state: Expr) -> Expr:
         """x_0 for x and dx_0 for x'; but x_init if the equations have an x_0 of their own."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 from .sheets import Ambiguity, Sheet
@@ -23,6 +24,11 @@ _WORD = re.compile(rf"(?<![\w.]){NAME}|(?<=\d)(?![eE][-+]?\d){NAME}")
 
 def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
+
+
+def folded(name: str) -> str:
+    """What is left of a name without its case and its spacing."""
+    return re.sub(r"[\s_]", "", unicodedata.normalize("NFC", name)).casefold()
 
 
 def is_title(line: str, cells: Sequence[str]) -> bool:
@@ -72,7 +78,7 @@ def _has_both(rows: Rows) -> bool:
         return False
     named = all(map(_is_name, top)) and (all(map(_is_name, side)) or _counts(side))
     cornered = len(rows[0]) == d or _CORNER.fullmatch(rows[0][0])
-    same = set(top) == set(side)
+    same = set(map(folded, top)) == set(map(folded, side))
     return bool(((named or same) and cornered) or (same and any(map(_WORDS.fullmatch, side))))
 
 
@@ -111,11 +117,14 @@ def _are_numbers(rows: Iterable[Sequence[str]]) -> bool:
 
 def column_order(columns: Sequence[str], rows: Sequence[str]) -> list[int]:
     """For each column, the row of its name. Names that have nothing in common go by position."""
-    if set(columns) == set(rows) and len(set(rows)) == len(rows):
-        return list(map({name: n for n, name in enumerate(rows)}.__getitem__, columns))
-    shared = {x.casefold() for x in columns} & {x.casefold() for x in rows}
-    if shared and (odd := [x for x in columns if x not in rows]):
-        raise Ambiguity(f"a column is named {odd[0]}, but no row is")
+    for key in (str, folded):  # a and A are one name only if that leaves no doubt
+        places = {key(name): n for n, name in enumerate(rows)}
+        if set(map(key, columns)) == places.keys() and len(places) == len(rows):
+            return [places[key(name)] for name in columns]
+    known = set(map(folded, rows))
+    if known.intersection(map(folded, columns)) and (odd := [x for x in columns if x not in rows]):
+        name = next((x for x in odd if folded(x) not in known), odd[0])
+        raise Ambiguity(f"a column is named {name}, but no row is")
     return list(range(len(columns)))
 
 

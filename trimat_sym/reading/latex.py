@@ -113,7 +113,7 @@ class _Translator:
     def _until(self, closing: str) -> str:
         parts: list[str] = []
         while self._peek() != closing:
-            mixed = self._peek().endswith("frac") and parts and parts[-1].isdecimal()
+            mixed = self._peek().endswith("frac") and bool(parts) and parts[-1].isdecimal()
             glued = self._at and self._tokens[self._at - 1][-1].isalnum() and self._adjacent()
             if glued and self._peek().isdecimal():
                 raise self._error("TeX takes this digit as a factor; write k_{12}, x^{12} or 2k")

@@ -12,6 +12,7 @@ from ..source import Source
 from .expressions import unquote
 from .grids import read_sheet
 from .labels import is_title
+from .named_csv import named_sheet
 from .sheets import Ambiguity, Sheet
 from .tokens import Text
 from .vocabulary import Vocabulary
@@ -24,6 +25,7 @@ _SINGLE_QUOTED = r"(?<![^\s(])'(?:[^'\\\n]|\\.)*'"
 _COMMENT = re.compile(
     r"""\s*"?(?:#(?!##+"?(?:[,;\t]| +[-\d.])|N/A|[A-Z/0]+[!?])|%|//|```)|[\s|:+=-]*$|sep=.$"""
 )
+_DECLARED = re.compile(r'(?i)\s*"?sep=([^"\n])"?[,;\t ]*\n')  # Excel's first line
 _TRAILING_COMMENT = re.compile(rf"{_QUOTED}|{_SINGLE_QUOTED}|(\s#(?!N/A|[A-Z/0]+[!?]).*)")
 _SEPARATORS = {SPACES: r"\s+", WIDE_SPACES: r"\s{2,}"}
 _GOES_ON = re.compile(r"[-+−–]$|[*/^×·%]")
@@ -35,7 +37,24 @@ class Line(NamedTuple):
 
 
 def read_table(text: Text, vocabulary: Vocabulary) -> Source:
-    lines = _lines(text.content)
+    found = _DECLARED.match(text.content)
+    declared, start = (found[1], found.end()) if found else ("", 0)
+    sheet = named_sheet(text, declared or ",;\t|", start)
+    if sheet is None:
+        return _read_lines(text, declared, start, vocabulary)
+    try:
+        return read_sheet(sheet, 0, vocabulary)
+    except InputError as error:
+        if isinstance(error, Ambiguity) and not any("#" in row[-1] for row in sheet.rows):
+            raise
+        try:  # what seemed to be names may be a title, or end in a comment
+            return _read_lines(text, declared, start, vocabulary)
+        except InputError:
+            raise error from None
+
+
+def _read_lines(text: Text, declared: str, first: int, vocabulary: Vocabulary) -> Source:
+    lines = _lines(text.content, first)
     titles = title_lines(lines, SPACES)
     for start, line in lines[titles:]:
         if re.fullmatch(r" *1\.0e[-+]\d+ \* *", line):
@@ -48,6 +67,8 @@ def read_table(text: Text, vocabulary: Vocabulary) -> Source:
     def read(separator: str, stairs: bool = True) -> Source:
         return _read(text, lines, separator, vocabulary, stairs)
 
+    if declared:
+        return read(declared)
     separator = _separator(bare, vocabulary)
     if separator == "," and not re.search(r"(?<!\d),|,(?!\d)", bare) and re.search(r"\S +\S", bare):
         return _commas_or_spaces(text, lines, vocabulary)
@@ -119,10 +140,10 @@ def title_lines(lines: list[Line], separator: str) -> int:
     return len(list(takewhile(lambda x: is_title(x, _cells(x, separator)), first)))
 
 
-def _lines(content: str) -> list[Line]:
+def _lines(content: str, first: int) -> list[Line]:
     """Without comments. Semicolons end rows, unless they separate cells."""
     lines = []
-    for match in re.finditer(r".+", content):
+    for match in re.compile(r".+").finditer(content, first):
         if not _COMMENT.match(line := match[0]):
             if "#" in line:
                 line = _TRAILING_COMMENT.sub(lambda x: "" if x[1] else x[0], line)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 import warnings
 import zipfile
 from itertools import takewhile
@@ -18,6 +19,7 @@ from .sheets import Sheet
 from .vocabulary import Vocabulary
 
 Rows = dict[int, list[str]]  # by their numbers
+_UNCOMPUTED = "\0"  # no cell can hold this
 
 
 def read_workbook(data: bytes, origin: str, vocabulary: Vocabulary) -> Source:
@@ -32,8 +34,14 @@ def read_workbook(data: bytes, origin: str, vocabulary: Vocabulary) -> Source:
                 openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
                 for computed in (True, False)
             )
+            # A program that cannot compute stores 0 for each formula, and asks for this.
+            stale = any(
+                re.search(rb"fullCalcOnLoad=.(?:1|true)", archive.read(name))
+                for name in archive.namelist()
+                if name.endswith("workbook.xml")
+            )
             shown = (x for x in values.worksheets if x.sheet_state == "visible")
-            pages = ((x.title, _rows(x, formulas[x.title])) for x in shown)
+            pages = ((x.title, _rows(x, formulas[x.title], stale)) for x in shown)
             title, rows = next((page for page in pages if page[1]), ("", {}))
     except TrimatError:
         raise
@@ -47,17 +55,21 @@ def read_workbook(data: bytes, origin: str, vocabulary: Vocabulary) -> Source:
         return kind(f"{origin}, cell {address}: {message}")
 
     cells = list(rows.values())
+    for n, row in enumerate(cells):
+        if _UNCOMPUTED in row:
+            message = "this formula was never computed; recalculate the file in a spreadsheet"
+            raise fault(n, row.index(_UNCOMPUTED), 0, f"{message}, and save it", InputError)
     titles = takewhile(lambda row: is_title(" ".join(row), row), cells[:8])
     return read_sheet(Sheet(cells, fault), len(list(titles)), vocabulary)
 
 
-def _rows(values: Any, formulas: Any) -> Rows:
+def _rows(values: Any, formulas: Any, stale: bool) -> Rows:
     rows: Rows = {}
     for page in (values, formulas):
         page.reset_dimensions()  # what a file says of its own extent can be wrong
     pairs = zip(values.values, formulas.values, strict=True)
     for number, (row, typed) in enumerate(pairs, 1):
-        cells = list(map(_text, row, typed))
+        cells = [_text(*pair, stale) for pair in zip(row, typed, strict=False)]
         if any(cells) and not next(filter(None, cells)).startswith("# "):
             rows[number] = cells
             limits.DIMENSION.check(max(len(rows), len(cells)) // 2, "the matrix")
@@ -65,8 +77,10 @@ def _rows(values: Any, formulas: Any) -> Rows:
     return {number: cells + [""] * (width - len(cells)) for number, cells in rows.items()}
 
 
-def _text(value: Any, typed: Any) -> str:
+def _text(value: Any, typed: Any, stale: bool) -> str:
+    if value != typed and (value is None or (stale and value == 0)):
+        return _UNCOMPUTED
     if value is None:
-        return "" if typed is None else "#uncomputed formula"
+        return ""
     # Spreadsheets show 15 digits, and what lies beyond is the rounding error of their formulas.
     return f"{value:.15g}" if isinstance(value, float) else str(value).strip()
