@@ -172,6 +172,8 @@ def test_a_claim_that_fails_where_eigenvalues_meet(B, f, claim):
         ("[0 1; 0 0]", "x^n"),
         ("[0 0; 1 a]", "(exp(x) - 1)/x"),
         ("[-2 0; 1 -2]", "abs(x)"),
+        ("[2 0; 1 2]", "sign(x)"),
+        ("[2 0; 1 3]", sympy.zeta),
         ("[1 2; 3 4]", "log(x)"),
         ("[a 0; 1 b]", "1/(1 + x)"),
     ],

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations, product
 from typing import NamedTuple
 
@@ -47,6 +47,7 @@ class Comparison:
     f: Expr
     x: Expr
     claim: Matrix
+    estimates: bool = False
 
     @property
     def symbols(self) -> set[Expr]:
@@ -62,7 +63,13 @@ class Comparison:
         if compared:
             return True
         # An eigenvalue may sit on a removable singularity of f for all values of the symbols.
-        return next(filter(None, (self._at(p, True) for p in ordinary_points(self.symbols))), False)
+        limits = (self._at(point, True) for point in ordinary_points(self.symbols))
+        if outcome := next(filter(None, limits), False):
+            return outcome
+        # Estimates may support the engine's proof, but they refute nothing.
+        rough = replace(self, estimates=True)
+        outcomes = [rough._at(point) for point in telling_points(self.B, self.symbols)]
+        return any(outcomes) and not any(isinstance(x, Difference) for x in outcomes)
 
     def confirms(self, place: tuple[int, int], witness: Point) -> bool:
         """Is the claim false there? The witness may leave some symbols free."""
@@ -89,9 +96,9 @@ class Comparison:
 
     def _sides(self, point: Point, limits: bool) -> tuple[acb_mat, acb_mat] | None:
         try:
-            if (claimed := balls(self.claim, point)) is None:
+            if (claimed := balls(self.claim, point, self.estimates)) is None:
                 return None
-            true = function_at(self.B, self.f, self.x, point, limits)
+            true = function_at(self.B, self.f, self.x, point, limits, self.estimates)
         except _NO_VALUE:
             return None
         return None if true is None else (claimed, true)

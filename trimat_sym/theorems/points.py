@@ -35,7 +35,7 @@ def telling_points(B: Matrix, symbols: Iterable[Expr]) -> Iterator[Point]:
 
 
 def _special(base: Point) -> Iterator[Point]:
-    rng, values = random.Random(0), [S.Zero, S.One, S.NegativeOne, S(2), S(-2), S(3)]
+    rng, values = random.Random(0), [S.One * n for n in (0, 1, -1, 2, -2, 3)]
     yield from (dict.fromkeys(base, value) for value in values)
     for _ in range(4):
         yield {x: rng.choice(values) for x in base}

@@ -98,17 +98,24 @@ class Report:
 
 def report_fields(report: Report) -> dict[str, Any]:
     """For JSON, with indices counted from 1."""
-    write, checks = Strings(), []
+    checks = []
     for check in report.checks:
+        write = _writer(check)
         names = ("statement", "status", "scope", "identities", "reason")
         fields = {name: getattr(check, name) for name in names}
         if check.indices is not None:
             fields |= {"indices": [i + 1 for i in check.indices], "residual": write(check.residual)}
         if check.witness is not None:
-            point = {symbol.name: write(value) for symbol, value in check.witness}
+            point = {write.name(symbol): write(value) for symbol, value in check.witness}
             fields |= {"witness": point, "value": write(check.value)}
         checks.append(fields)
     return {"ok": report.ok, "checks": checks}
+
+
+def _writer(check: Check) -> Strings:
+    """One for the residual and its witness, so that namesakes are told apart alike in both."""
+    symbols = set() if check.residual is None else check.residual.free_symbols
+    return Strings(symbols | {symbol for symbol, _ in check.witness or ()})
 
 
 def _counted(check: Check) -> str:
@@ -117,11 +124,11 @@ def _counted(check: Check) -> str:
 
 
 def _details(check: Check) -> list[str]:
-    write = Strings()
+    write = _writer(check)
     details = [check.reason] if check.reason else []
     if check.residual is not None:
         details.append(textwrap.shorten(f"residual: {write(check.residual)}", _LONGEST_RESIDUAL))
     if check.witness is not None:
-        point = ", ".join(f"{symbol.name}={write(value)}" for symbol, value in check.witness)
+        point = ", ".join(f"{write.name(x)}={write(value)}" for x, value in check.witness)
         details.append(f"witness: it is {write(check.value)}" + (f" at {point}" if point else ""))
     return details

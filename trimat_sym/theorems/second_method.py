@@ -19,6 +19,7 @@ from ..fields.balls import Evaluator
 
 Point = dict[Expr, Expr]
 
+_KINKS = (sympy.Abs, sympy.sign, sympy.Heaviside)
 _EXACT_WORK = 24  # size times degree; beyond it, expanded products grow too long
 
 
@@ -51,21 +52,28 @@ def _horner(B: Matrix, coefficients: Sequence[Expr]) -> Matrix:
     return total
 
 
-def balls(M: Matrix, point: Point) -> acb_mat | None:
-    value = Evaluator(point, sampling=True)
+def balls(M: Matrix, point: Point, estimates: bool = False) -> acb_mat | None:
+    value = Evaluator(point, sampling=not estimates)
     return _if_finite(acb_mat([[value(entry) for entry in row] for row in M.tolist()]))
 
 
-def function_at(B: Matrix, f: Expr, x: Expr, point: Point, limits: bool = False) -> acb_mat | None:
-    """f(B) at a point. With `limits`, f is continued where it has no value but a limit."""
-    if (A := balls(B, point)) is None:
+def function_at(
+    B: Matrix, f: Expr, x: Expr, point: Point, limits: bool = False, estimates: bool = False
+) -> acb_mat | None:
+    """f(B) at a point. With `limits`, f is continued where it has no value but a limit.
+
+    With `estimates`, mpmath supplies the functions that FLINT lacks, and no ball is rigorous.
+    """
+    if (A := balls(B, point, estimates)) is None:
         return None
     f = f.subs(point)
     if isinstance(f, sympy.exp) and not (time := f.exp / x).has(x):
         return _if_finite((A * Evaluator(sampling=True)(time)).exp())
     if (nodes := _nodes(B.subs(point))) is None:
         return None
-    series = [[_taylor(f, x, z, j, limits) for j in range(z.multiplicity)] for z in nodes]
+    series = [
+        [_taylor(f, x, z, j, limits, estimates) for j in range(z.multiplicity)] for z in nodes
+    ]
     return _if_finite(_hermite(A, nodes, series))
 
 
@@ -98,23 +106,32 @@ def _hermite(A: acb_mat, nodes: list[Node], series: list[list[acb]]) -> acb_mat:
     return total
 
 
-def _taylor(f: Expr, x: Expr, node: Node, order: int, limits: bool) -> acb:
-    derivative = f
-    if order:  # abs(x) has a derivative only along the real line
-        along = sympy.Dummy(real=True) if f.has(sympy.Abs) and node.ball.imag == 0 else x
-        derivative = f.subs(x, along).diff(along, order).subs(along, x)
-        if along != x and any(_value(k.args[0], x, node).contains(0) for k in f.atoms(sympy.Abs)):
-            return acb("nan")
-    value = _value(derivative, x, node)
+def _taylor(f: Expr, x: Expr, node: Node, order: int, limits: bool, estimates: bool) -> acb:
+    if order:
+        f = f.replace(lambda e: e.func in _KINKS and e.has(x), lambda e: _one_side(e, x, node))
+        f = f if f is sympy.nan else f.diff(x, order)
+    value = _value(f, x, node, estimates)
     if limits and not value.is_finite() and node.exact is not None:
-        value = Evaluator(sampling=True)(sympy.limit(derivative, x, node.exact, "+-"))
+        value = Evaluator(sampling=True)(sympy.limit(f, x, node.exact, "+-"))
     return value / factorial(order)
 
 
-def _value(expr: Expr, x: Expr, node: Node) -> acb:
+def _one_side(kink: Expr, x: Expr, node: Node) -> Expr:
+    """A kink has derivatives along the real line, away from its corner."""
+    inner = kink.args[0]
+    value = _value(inner, x, node)
+    if value.imag != 0 or not (value.real > 0 or value.real < 0):
+        return sympy.nan
+    sign = 1 if value.real > 0 else -1
+    return sign * inner if kink.func is sympy.Abs else kink.func(sign)
+
+
+def _value(expr: Expr, x: Expr, node: Node, estimates: bool = False) -> acb:
+    if expr is sympy.nan:
+        return acb("nan")
     if node.exact is None:
         return Evaluator(sampling=True).at(x, node.ball)(expr)
-    return Evaluator({x: node.exact}, sampling=True)(expr)
+    return Evaluator({x: node.exact}, sampling=not estimates)(expr)
 
 
 def _nodes(B: Matrix) -> list[Node] | None:
