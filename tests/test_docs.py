@@ -45,6 +45,11 @@ def test_command_line_examples(trimat, page):
         assert (run.err + run.out).strip() == shown.strip()
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8").lower(), re.M)
+    return {re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings}
+
+
 def test_links_lead_somewhere():
     for page in PAGES:
         for path, anchor in re.findall(
@@ -52,7 +57,7 @@ def test_links_lead_somewhere():
         ):
             target = page.parent / path if path else page
             assert target.exists(), (page.name, path)
-            assert not anchor or f"# {anchor}\n" in target.read_text("utf-8").lower()
+            assert not anchor or anchor in anchors(target), (page.name, anchor)
 
 
 def test_each_limit_is_stated():

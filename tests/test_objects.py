@@ -189,3 +189,29 @@ def test_cse_keeps_sums_over_roots_whole():
     assert not any(value.atoms(sp.Dummy) & value.free_symbols for _, value in names)
     value = reduced[0, 0].subs(names[::-1]).subs(t, 1).evalf()
     assert float(value) == pytest.approx(float(mpmath.expm(B)[0, 0]))
+
+
+@pytest.mark.parametrize("f", [lambda z: z * math.log(z), lambda z: math.exp(z + 1) / z])
+def test_doubles_inside_a_callable_are_found(f):
+    with pytest.raises(tm.UndecidedError, match="double"):
+        tm.decompose([[2, 0], [1, 2]]).apply(f).evalf()
+
+
+def test_a_callable_keeps_its_test_for_a_value_that_a_symbol_takes_later():
+    F = tm.decompose("[a 0; 1 3]").apply(lambda z: 0 if z == 0 else 1 / z)
+    assert F.subs({"a": 0}).matrix() == tm.read_matrix("[0 0; 1/9 1/3]")
+
+
+def test_sinc_of_a_multiple_at_a_repeated_zero():
+    assert tm.funm([[0, 0], [1, 0]], np.sinc) == sp.eye(2)
+
+
+def test_lambdify_sees_a_gap_whose_terms_have_cancelled():
+    F = tm.decompose("[sqrt(a^2) 0; 1 a]").apply("exp(x^2)")
+    assert F.lambdify(["a"])(1)[1, 0] == pytest.approx(2 * math.e)
+
+
+def test_lambdify_takes_each_double_as_it_is_and_no_masked_one():
+    P = tm.decompose("[0 a; -a 0]").exp().lambdify(["a"])
+    assert P(1e12 + 0.1)[0, 1] == pytest.approx(math.sin(1e12 + 0.1), 1e-12)
+    assert np.isnan(P(np.ma.masked_array([1, 2], [0, 1]))[1]).all()

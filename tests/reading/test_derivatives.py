@@ -32,7 +32,7 @@ def test_fourth_derivative(text):
 @pytest.mark.parametrize(
     "term",
     "d^2x/dt dx/dt^2 dx^2/dt^2 d2x/dt3 d(x+y)/dt d^2*x/dt^2 mdx/dt dx/ds d^nx/dt^n xdot (x+1)' x'1 "
-    "x^(2) D^2x dx/dt/dt".split(),
+    "x^(2) D^2x dx/dt/dt dx/(2*dt) dx*2/dt (1/dt)*dx xprime x_prime xDot dotx".split(),
 )
 def test_what_is_not_understood_is_refused(term):
     with pytest.raises(InputError, match="line 1"):

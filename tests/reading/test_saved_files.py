@@ -11,7 +11,7 @@ from trimat_sym.reading.matrices import read_source
 from trimat_sym.reading.vocabulary import Vocabulary
 
 P = Matrix([[1, 3], [0, 4]]) / 4
-NAMES = st.text("ab ,;|#%\"'()[]\t\n=/", min_size=1, max_size=6).map(str.strip).filter(bool)
+NAMES = st.text("ab ,;|#%\"'()[]{\\\t\n=/", min_size=1, max_size=6).map(str.strip).filter(bool)
 
 
 @given(NAMES, st.sampled_from(",;\t"), st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]))
@@ -25,6 +25,8 @@ def test_any_name(name, separator, quoting):
 @pytest.mark.parametrize(
     "text",
     [
+        ",\\begin{x},b\n\\begin{x},0.25,0.75\nb,0,1",
+        ",[a],[b]\n[a],0.25,0.75\n[b],0,1",
         "sep=:\n0.25:0.75\n0:1",
         "sep=,\na;b,c\n0.25,0.75\n0,1",
         "Stage #1,0.25,0.75\nStage #2,0,1",

@@ -76,8 +76,9 @@ def continuation(expr: Expr, point: Mapping[Expr, Expr], order: int = 0) -> Expr
     """
     h = Dummy("h", positive=True)
     ray = expr.xreplace({x: at + (i + 1) * h for i, (x, at) in enumerate(point.items())})
-    # SymPy finds no series at a pole of coth.
+    # SymPy finds no series at a pole of coth, nor for sinc of a multiple.
     ray = ray.replace(sympy.coth, lambda x: cosh(x) / sinh(x))
+    ray = ray.replace(sympy.sinc, lambda x: sin(x) / x)
     try:
         series = sympy.series(ray, h, 0, order + 1).removeO()
     except Exception:  # it has many ways to say that there is no expansion

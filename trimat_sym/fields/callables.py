@@ -61,6 +61,10 @@ class Numerical(sympy.Function):
                 value = mpmath.diff(f, x, int(self.args[1]))
             finite = mpmath.isfinite(value)
         except Exception as error:
+            if isinstance(error, TypeError) and "ufunc" in str(error):
+                raise UndecidedError(
+                    f"the function {where} takes only doubles; write it with mpmath or SymPy"
+                ) from None
             raise DomainError(f"the function {where} failed: {error!r}") from error
         if not finite:
             raise DomainError(f"the function {where} is {value}")
@@ -88,7 +92,23 @@ def _wraps_doubles(f: Callable[[Any], Any], x: Any) -> bool:
             return False
     if isinstance(value, numbers.Rational):
         return False
-    return _is_double(value) or 40 < max(bits for *_, bits in parts) <= 64
+    return _is_double(value) or 40 < max(bits for *_, bits in parts) <= 64 or _has_stairs(f, x)
+
+
+def _has_stairs(f: Callable[[Any], Any], x: Any) -> bool:
+    """Is a part of f computed in doubles, as in z*math.log(z)?
+
+    That part does not move over a step that is too small for a double. So the slope over such a
+    step differs from the slope on which two larger steps agree.
+    """
+    with mpmath.workprec(300):
+        size = mpmath.mpf(abs(x) or 1)
+        near, steps = x + size / 3**7, [size / 2**bits for bits in (26, 32, 120)]
+        try:
+            wide, narrow, tiny = ((f(near + h) - f(near - h)) / (2 * h) for h in steps)
+        except Exception:
+            return False
+        return bool(abs(narrow - tiny) > 1000 * abs(wide - narrow) + abs(narrow) / 10**9 > 0)
 
 
 def numerical_function(f: Callable[[Any], Any], name: str) -> type:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from sympy import Expr, Ne
+from sympy import Expr, I, Ne, Rational
 
 from ..engine.analysis import analyse
 from ..engine.formula import Formula, Start
@@ -13,8 +13,6 @@ from ..engine.scalar import Exponential, Scalar
 from ..errors import DomainError, InputError, InputTypeError
 from ..extras import require
 from ..fields.balls import LOCK
-from ..reading.objects import read_value
-from ..reading.vocabulary import Vocabulary
 from ..source import Source
 from . import squaring
 from .digits import certain
@@ -71,7 +69,12 @@ def _arrays(np: Any, symbols: Sequence[Expr], arguments: Sequence[Any]) -> tuple
         names = ", ".join(map(str, symbols))
         raise InputTypeError(f"the function takes ({names}), and got {len(arguments)} arguments")
     try:
-        arrays = [np.asarray(x, complex if np.iscomplexobj(x) else float) for x in arguments]
+        kinds = (complex if np.iscomplexobj(x) else float for x in arguments)
+        # A masked value is no value: it gives NaN, and not what lies under the mask.
+        arrays = [
+            x.astype(kind).filled(np.nan) if hasattr(x, "filled") else np.asarray(x, kind)
+            for x, kind in zip(arguments, kinds, strict=True)
+        ]
         return arrays, np.broadcast_shapes(*(x.shape for x in arrays))
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"the arguments must be numbers or matching arrays: {error}") from None
@@ -111,7 +114,7 @@ def _by_formula(np: Any, formula: Formula, at: Estimator, shape: Any) -> tuple[A
     for place, entry in formula.cells(places).items():
         values[place] = at(entry).value
         trusted &= _is_accurate(at(entry))
-    for condition in formula.function_conditions():  # a closed gap shows itself, and these may not
+    for condition in formula.conditions():  # the terms that would show a closed gap may be gone
         if isinstance(condition, Ne):
             value, error = at(condition.lhs - condition.rhs)
             trusted &= abs(value) > error
@@ -126,7 +129,7 @@ def _by_balls(np: Any, formula: Formula, point: dict[Expr, Any]) -> Any:
     """NaN where the result does not exist, as NumPy's own functions have it."""
     if not np.isfinite(list(point.values())).all():
         return np.nan
-    values = {x: read_value(z, Vocabulary(), f"the value of {x}") for x, z in point.items()}
+    values = {x: Rational(float(z.real)) + I * Rational(float(z.imag)) for x, z in point.items()}
     try:
         with LOCK:
             there = formula.subs(values)

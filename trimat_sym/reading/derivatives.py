@@ -23,9 +23,11 @@ _DOTS = {"\u0307": 1, "\u0308": 2, "\u20db": 3, "\u20dc": 4}
 _DIGITS = str.maketrans(SUPERSCRIPTS, "0123456789")
 _N = "[1-9][0-9]{0,5}"
 _ORDER = rf"(?: *(?:\^|\*\*) *(?:{_N}|\({_N}\)|\{{{_N}\}})|[{SUPERSCRIPTS}]{{1,6}}|{_N})"
-_WHOLE = rf"(?>{NAME})"  # never the start of a longer name
+_WHOLE = rf"(?:{NAME}(?![^\W{SUPERSCRIPTS}]|[\u0300-\u036f]))"  # not part of a longer name
 _WORDS = (  # derivatives that are spelled like the name of a parameter
-    r"(?P<x>\w+?)_?(?P<dots>d{1,4}ot|(?:_?dot){2,4})",
+    r"(?P<x>\w+?)_?(?P<dots>[dD]d{0,3}ot|(?:_?dot){2,4})",
+    r"(?P<dots>d{1,4}ot)_?(?P<x>\w+)",
+    r"(?P<x>\w+?)_?[pP]rime(?P<n>[2-9]?)",
     r"d(?P<n>[2-9]?)(?P<x>\w+?)_?dTIME(?P=n)",
     r"(?P<euler>D)(?P<n>[2-9]?)(?P<x>[^\W\d_]\w*)",
 )
@@ -77,6 +79,7 @@ def _primed(name: str, order: int) -> str:
 class _Speller:
     def __init__(self, text: Text, time: str, vocabulary: Vocabulary) -> None:
         content = re.sub(r"#.*", lambda match: " " * len(match[0]), text.content)
+        content = content.replace("ⅆ", "d")
         self.text = Respelled(content, text.origin, typed=text, places=range(len(content) + 1))
         self._time, self._t, self._vocabulary = time, re.escape(time), vocabulary
 
@@ -142,7 +145,7 @@ class _Speller:
         t, of_t = self._t, rf"(?: *\( *{self._t} *\))?"
         operand = rf"(?P<open>\( *)?(?P<x>{_WHOLE}){of_t}(?(open) *\))"
         top = rf"[d∂](?P<n>{_ORDER})? *"
-        bottom = rf" */ *(?P<low>\( *)?[d∂] *{t}(?P<m>{_ORDER})?+(?(m)|(?!\w))"
+        bottom = rf" */ *(?P<low>\( *)?[d∂] *{t}(?:(?P<m>{_ORDER})|(?!{_ORDER}|\w))"
         bottom += rf"(?(low) *\)(?(m)|(?P<outer>{_ORDER})?))"
         # An operator must wait until the derivative that it acts on has become a name.
         acted_on = rf" *(?:\* *)?(?!\(? *[d∂]\w*{_ORDER}? *\w* */ *[d∂] *{t}){operand}"
@@ -198,7 +201,7 @@ class _Speller:
             )
             alone = PRIME not in before + after
             first = leads and (alone or (order > 3 and name in states))
-            if first or called or (order > 1 and re.search(below, content)):
+            if first or called or (re.search(below, content) if order > 1 else name in states):
                 meant.add(name)
         for name in sorted(meant):
             self._vocabulary.note(f"{name}^(n) is read as a derivative of {name}, not as a power")
@@ -209,7 +212,7 @@ class _Speller:
         for pattern in _WORDS:
             if found := re.fullmatch(pattern.replace("TIME", self._t), name):
                 parts = found.groupdict()
-                order = parts["dots"].count("d") if "dots" in parts else _order(parts["n"])
+                order = parts["dots"].lower().count("d") if "dots" in parts else _order(parts["n"])
                 return parts["x"], order, "euler" in parts
         return None
 
@@ -252,6 +255,8 @@ class _Speller:
             rf"[dδΔ]{state}{over}[dδΔ]{t}\b",  # such as mdx/dt
             rf"{PRIME}{over}{by_time}",  # what is left of dx/dt/dt
             rf"{start}d{_ORDER}? *{state}{over}d{NAME}",  # by another variable
+            rf"{start}d{state}\b[^;\n]*/[^;\n]*\bd{t}\b",  # such as dx/(2*dt)
+            rf"/[ (]*d{t}\b[^;\n]*\bd{state}\b",
             rf"{start}D{_ORDER} *{state}(?= *(?:=|[-+][^;\n]*=))",  # such as D^2 x
             rf"∂|(?<![\w\u0300-\u036f]){PRIME}|{PRIME}[^\W{PRIME}{SUPERSCRIPTS}]",
         )

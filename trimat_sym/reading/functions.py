@@ -31,7 +31,8 @@ _SHARED = {
     name: f for name, f in FUNCTIONS.items() if name.islower() and name not in ("min", "max")
 }
 _SHARED |= {"expm1": lambda x: sympy.exp(x) - 1, "log1p": lambda x: sympy.log(1 + x)}
-_SHARED |= {"exp2": lambda x: 2**x}
+_SHARED |= {"exp2": lambda x: 2**x, "fabs": sympy.Abs, "expit": lambda x: 1 / (1 + sympy.exp(-x))}
+_SHARED |= {"exprel": lambda x: (sympy.exp(x) - 1) / x}
 _IN_DOUBLES = _SHARED | {"sinc": lambda x: sympy.sinc(sympy.pi * x), "cbrt": _real_cube_root}
 _LIBRARIES = dict.fromkeys(("math", "cmath", "numpy", "scipy.special"), _IN_DOUBLES)
 _LIBRARIES["mpmath"] = _SHARED
@@ -122,12 +123,15 @@ def _from_callable(
         return numerical_function(f, getattr(f, "__name__", "f"))(x, 0)
     expr = read_value(traced, vocabulary, "the value of the function")
     # A test such as "if x == 0" leaves no trace in the expression, so ask at each eigenvalue.
-    exceptions = []
-    for at in dict.fromkeys(spectrum()):
+    exceptions, points = [], list(spectrum())
+    if not all(at.is_number for at in points):  # a symbol may take any value that f tests for
+        written = getattr(getattr(f, "__code__", None), "co_consts", ())
+        points += [sympy.Integer(n) for n in (0, 1, -1, *written) if type(n) is int]
+    for at in dict.fromkeys(points):
         try:
             returned = f(at)
             value = read_value(returned, vocabulary, "the value of the function")
-        except (TrimatError, ArithmeticError):
+        except (ValueError, ArithmeticError, TrimatError):
             continue  # undefined there, which the expression will show
         expected = expr.subs(x, at)
         rounded = isinstance(returned, Expr) and returned.has(sympy.Float)

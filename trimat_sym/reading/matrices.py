@@ -14,6 +14,7 @@ from .brackets import is_bracketed, read_brackets
 from .files import as_text, decode, names_a_file, read_bytes
 from .labels import is_title
 from .latex import is_latex, read_latex
+from .named_csv import names_its_states
 from .objects import read_object
 from .results import is_json, is_listing, read_json, read_listing
 from .shapes import from_grid
@@ -82,6 +83,8 @@ def _read_text(text: Text, vocabulary: Vocabulary) -> Source:
         return read_listing(text, vocabulary)
     if re.match(r"# .*\b[fgh]\([BAM]\).* =\n", content):  # our own result for an undefined f
         vocabulary.functions = True
+    if names_its_states(text):
+        return read_table(text, vocabulary)
     if is_bracketed(content):
         return from_grid(read_brackets(text, vocabulary))
     if is_latex(content):

@@ -11,7 +11,7 @@ from .labels import folded
 from .sheets import Sheet
 from .tokens import Text
 
-_SIGNS = re.compile(r"""[,;|#%"'()`\t\n]|//""")
+_SIGNS = re.compile(r"""[,;|#%"'()`\t\n\\[{]|//""")
 _COMMENT = re.compile(r"\s*(?:#|%|//)")
 _ENTRY = re.compile(r"(?:[-+−*/^\w.,()%]| (?=[-+*/%])|(?<=[-+*/]) )*")
 
@@ -26,6 +26,20 @@ def named_sheet(text: Text, separators: str, start: int) -> Sheet | None:
             if sheet and _has_odd_names(sheet.rows):
                 return sheet
     return None
+
+
+def names_its_states(text: Text) -> bool:
+    """Is it CSV with the same names on both edges? Then no bracket in them is a notation."""
+    first = text.content[: text.content.find("\n")]
+    if not re.search(r"[\[{(\\]", first) or text.content.count("\n") < 2:
+        return False
+    lines = list(re.finditer(r".*\n|.+", text.content))
+    for sheet in filter(None, (_split(text, lines, separator) for separator in ",;\t")):
+        top, side = sheet.rows[0][1:], [row[0] for row in sheet.rows[1:]]
+        cells = {x for row in sheet.rows[1:] for x in row[1:]}
+        if top == side and len(set(top)) == len(top) and all(map(_ENTRY.fullmatch, cells)):
+            return True
+    return False
 
 
 def _split(text: Text, lines: Sequence[re.Match[str]], separator: str) -> Sheet | None:

@@ -234,7 +234,7 @@ class Arranger:
             return rank, natural_order(self.names(expr).name), (), -1
         if expr.is_Add:
             return _SUM, (), tuple(sorted(map(self._term_key, expr.args))), -1
-        if expr.is_Atom:
+        if expr.is_Atom and not isinstance(expr, RootSum):
             name = "~" if expr is S.ImaginaryUnit else "" if expr.is_Number else str(expr)
             return _CONSTANT, (name,), ((0, (), expr),) if expr.is_Number else (), -1
         rank = _EXPONENTIAL if isinstance(expr, sympy.exp) else _FUNCTION

@@ -20,6 +20,9 @@ class Strings:
     def __init__(self, symbols: Iterable[Basic] = ()) -> None:
         self._arranger, self._style = Arranger(symbols=symbols), SympySyntax()
 
+    def name(self, symbol: Basic) -> str:
+        return self._arranger.names(symbol).name
+
     def __call__(self, expr: Basic) -> str:
         if isinstance(expr, Expr):
             return self._style.flat(self._arranger.node(expr)).code
