@@ -16,7 +16,7 @@ from pages import IMAGES, publish
 from timing import matrix, short, t, timed
 
 import trimat_sym as tm
-from trimat_sym.fields.canonical import allocating, node, rational
+from trimat_sym.symbolic.constructors import allocating, node, rational
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 GROWTH = {

@@ -12,7 +12,7 @@ import pytest
 from support import EXAMPLES, ROOT
 
 import trimat_sym as tm
-from trimat_sym import limits
+from trimat_sym.support import limits
 
 PAGES = sorted([*ROOT.glob("README.md"), *ROOT.glob("[den]*/*.md")])
 INDEX = re.findall(

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from .errors import DomainError, InputError, LimitError, TrimatError, UndecidedError
+from .support.errors import DomainError, InputError, LimitError, TrimatError, UndecidedError
 
 __version__ = "0.1.0"
 
@@ -37,9 +37,9 @@ __all__ = [
 if TYPE_CHECKING:
     from .closed_form import ClosedForm
     from .decomposition import Decomposition, decompose
-    from .functions import expm, funm, generic, logm, powm, read_matrix, sqrtm
+    from .equations import solve_ode
     from .markov import Embedding, embedding, generator
-    from .ode import solve_ode
+    from .shortcuts import expm, funm, generic, logm, powm, read_matrix, sqrtm
     from .theorems.report import Check, Report
     from .verification import parlett, verify, verify_claim
 else:
@@ -47,9 +47,9 @@ else:
     _MODULES = (
         "closed_form",
         "decomposition",
-        "functions",
+        "shortcuts",
         "markov",
-        "ode",
+        "equations",
         "theorems.report",
         "verification",
     )

@@ -7,22 +7,22 @@ from typing import Any
 
 from sympy import Basic, Expr, ImmutableMatrix, S
 
-from .engine.formula import Formula, Place
-from .errors import InputError
-from .fields.balls import LOCK
-from .fields.canonical import allocating, sparse_matrix
-from .fields.stand_ins import shown
+from .codegen.c import c_code
+from .codegen.python import python_code
+from .formula.formula import Formula, Place
 from .handles import Handle, index, place, selection
 from .numerics.digits import certain
 from .numerics.doubles import numpy_function
-from .programs.c import c_code
-from .programs.python import python_code
 from .reading.objects import read_symbols, read_values
-from .source import Source
-from .storage import State, formula_state, restore_formula
+from .spectrum.source import Source
+from .storage import Stored, formula_state, restore_formula
+from .support.errors import InputError
+from .symbolic.balls import LOCK
+from .symbolic.constructors import allocating, sparse_matrix
+from .symbolic.stand_ins import shown
 from .writing.latex import as_latex, as_mathjax
+from .writing.pages import Layout, formula_document
 from .writing.previews import formula_preview
-from .writing.results import Layout, formula_document
 from .writing.text import as_text
 
 
@@ -43,10 +43,10 @@ class ClosedForm(Handle):
     def __init__(self, formula: Formula) -> None:
         object.__setattr__(self, "_formula", formula)
 
-    def __getstate__(self) -> State:
+    def __getstate__(self) -> Stored:
         return formula_state(self._formula)
 
-    def __setstate__(self, state: State) -> None:
+    def __setstate__(self, state: Stored) -> None:
         object.__setattr__(self, "_formula", restore_formula(state))
 
     def __getitem__(self, key: Any) -> Any:

@@ -8,22 +8,22 @@ from typing import Any
 from sympy import Basic, Expr, ImmutableMatrix
 
 from .closed_form import ClosedForm
-from .engine import scalar
-from .engine.analysis import analyse
-from .engine.conditions import distinct, gap_conditions
-from .engine.formula import Formula
-from .engine.spectrum import Spectrum
-from .errors import DomainError
-from .fields.balls import LOCK
-from .fields.canonical import sparse_matrix
-from .fields.stand_ins import shown
+from .formula import scalar
+from .formula.formula import Formula
 from .handles import Handle, index
+from .reading.choice_of_f import function_rule, log_rule
 from .reading.matrices import read_source
 from .reading.objects import read_value
 from .reading.vocabulary import Vocabulary
-from .rules import function_rule, log_rule
-from .source import Source
-from .storage import State, restore_spectrum, spectrum_state
+from .spectrum.analysis import analyse
+from .spectrum.conditions import distinct, gap_conditions
+from .spectrum.source import Source
+from .spectrum.spectrum import Spectrum
+from .storage import Stored, restore_spectrum, spectrum_state
+from .support.errors import DomainError
+from .symbolic.balls import LOCK
+from .symbolic.constructors import sparse_matrix
+from .symbolic.stand_ins import shown
 from .writing.latex import as_mathjax
 from .writing.previews import spectrum_preview
 from .writing.text import as_text
@@ -44,10 +44,10 @@ class Decomposition(Handle):
     def __init__(self, spectrum: Spectrum) -> None:
         object.__setattr__(self, "_spectrum", spectrum)
 
-    def __getstate__(self) -> State:
+    def __getstate__(self) -> Stored:
         return spectrum_state(self._spectrum)
 
-    def __setstate__(self, state: State) -> None:
+    def __setstate__(self, state: Stored) -> None:
         object.__setattr__(self, "_spectrum", restore_spectrum(state))
 
     @property

@@ -5,15 +5,15 @@ from __future__ import annotations
 import operator
 from typing import Any
 
-from .errors import InputIndexError, InputTypeError
-from .source import HoldsMatrix
-from .storage import State
+from .spectrum.source import HoldsMatrix
+from .storage import Stored
+from .support.errors import InputIndexError, InputTypeError
 
 
 class Handle(HoldsMatrix):
     __slots__ = ()
 
-    def __getstate__(self) -> State:
+    def __getstate__(self) -> Stored:
         raise NotImplementedError
 
     def __setattr__(self, name: str, value: Any) -> None:

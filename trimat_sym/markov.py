@@ -7,14 +7,14 @@ from typing import Any
 
 from sympy import Basic, Expr, ImmutableMatrix
 
-from .chains.embeddability import judge
-from .chains.generators import recover
-from .fields.balls import LOCK
-from .fields.stand_ins import check_indices, shown
+from .models.markov.embeddability import judge
+from .models.markov.recovery import recover
 from .reading.matrices import read_source
 from .reading.objects import read_value
 from .reading.vocabulary import Vocabulary
-from .source import Source
+from .spectrum.source import Source
+from .symbolic.balls import LOCK
+from .symbolic.stand_ins import check_indices, shown
 
 
 @dataclass(frozen=True)

@@ -5,20 +5,20 @@ from __future__ import annotations
 from dataclasses import fields
 from typing import Any
 
-from .engine.analysis import analyse
-from .engine.formula import Formula
-from .engine.scalar import Exponential, Logarithm, Power, Scalar
-from .engine.spectrum import Spectrum
-from .errors import InputError
-from .source import Source
+from .formula.formula import Formula
+from .formula.scalar import Exponential, Logarithm, PowerFunction, Scalar
+from .spectrum.analysis import analyse
+from .spectrum.source import Source
+from .spectrum.spectrum import Spectrum
+from .support.errors import InputError
 
 _FORMAT = 1
-_RULES = {"general": Scalar, "exp": Exponential, "log": Logarithm, "power": Power}
+_RULES = {"general": Scalar, "exp": Exponential, "log": Logarithm, "power": PowerFunction}
 
-State = dict[str, Any]
+Stored = dict[str, Any]
 
 
-def spectrum_state(spectrum: Spectrum) -> State:
+def spectrum_state(spectrum: Spectrum) -> Stored:
     source = spectrum.source
     return {
         "format": _FORMAT,
@@ -28,18 +28,18 @@ def spectrum_state(spectrum: Spectrum) -> State:
     }
 
 
-def formula_state(formula: Formula) -> State:
+def formula_state(formula: Formula) -> Stored:
     f = formula.f
     rule = next(name for name, kind in _RULES.items() if type(f) is kind)
     parameters = {field.name: getattr(f, field.name) for field in fields(f)}
     return spectrum_state(formula.spectrum) | {"rule": rule, "parameters": parameters}
 
 
-def restore_spectrum(state: State) -> Spectrum:
+def restore_spectrum(state: Stored) -> Spectrum:
     if state["format"] != _FORMAT:
         raise InputError(f"this was stored in format {state['format']}, by a later trimat-sym")
     return analyse(Source(state["size"], state["entries"], state["labels"]))
 
 
-def restore_formula(state: State) -> Formula:
+def restore_formula(state: Stored) -> Formula:
     return Formula(restore_spectrum(state), _RULES[state["rule"]](**state["parameters"]))

@@ -7,20 +7,20 @@ from typing import Any
 
 from sympy import Add, ImmutableMatrix
 
-from .engine.analysis import analyse
-from .engine.commutation import ParlettSpectrum
-from .engine.formula import Formula
-from .engine.spectrum import Spectrum
-from .errors import DomainError
-from .fields.balls import LOCK
-from .fields.stand_ins import StandIn, shown
-from .functions import generic
-from .progress import track
+from .formula.formula import Formula
+from .reading.choice_of_f import function_rule
 from .reading.matrices import read_source
 from .reading.shapes import order_by_name
 from .reading.vocabulary import Vocabulary
-from .rules import function_rule
-from .source import HoldsMatrix, Source
+from .shortcuts import generic
+from .spectrum.analysis import analyse
+from .spectrum.commutation import ParlettSpectrum
+from .spectrum.source import HoldsMatrix, Source
+from .spectrum.spectrum import Spectrum
+from .support.errors import DomainError
+from .support.progress import track
+from .symbolic.balls import LOCK
+from .symbolic.stand_ins import StandIn, shown
 from .theorems.checking import check_claim, check_statement, selected
 from .theorems.report import Report
 from .theorems.setting import Setting

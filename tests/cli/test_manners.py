@@ -6,7 +6,7 @@ import sys
 import pytest
 from support import ROOT
 
-from trimat_sym import progress
+from trimat_sym.support import progress
 
 
 class Terminal(io.StringIO):

@@ -1,10 +1,10 @@
 import pytest
 from sympy import Symbol
 
-from trimat_sym.errors import InputError
 from trimat_sym.reading.equations import read_system
 from trimat_sym.reading.tokens import Text
 from trimat_sym.reading.vocabulary import Vocabulary
+from trimat_sym.support.errors import InputError
 
 SECOND = """d^2x/dt^2; d²x/dt²; d2x/dt2; d^2/dt^2 x; d**2x/dt**2; d/dt(dx/dt); ẍ; x\u0308; x″; x";
 ∂²x/∂t²; d^2 x(t) / dt^2; (d^2x)/(dt^2); d^2x/(dt)^2; (d/dt)^2 x; d/dt d/dt x; d/dt dx/dt; dx'/dt;

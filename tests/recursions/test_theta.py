@@ -3,10 +3,10 @@ from hypothesis import strategies as st
 from support import RATIONALS, SYMBOLIC, a, workload
 from sympy import Matrix
 
-from trimat_sym.engine.analysis import analyse
 from trimat_sym.reading.matrices import read_source
 from trimat_sym.reading.vocabulary import Vocabulary
 from trimat_sym.recursions.literal import literal_theta
+from trimat_sym.spectrum.analysis import analyse
 
 
 def spectrum_of(B):

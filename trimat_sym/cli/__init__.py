@@ -7,8 +7,8 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from .. import progress
-from ..errors import TrimatError, UndecidedError
+from ..support import progress
+from ..support.errors import TrimatError, UndecidedError
 from .arguments import parse_arguments
 from .output import BAD_INPUT, INTERRUPTED, UNDECIDED, deliver, tell
 

@@ -9,17 +9,17 @@ from typing import Any
 
 from sympy import Basic, S
 
-from ..engine.formula import Formula
-from ..engine.spectrum import Spectrum
-from ..errors import InputError
+from ..codegen.c import c_code
+from ..codegen.python import python_code
+from ..formula.formula import Formula
 from ..numerics.digits import certain, certain_value
-from ..programs.c import c_code
-from ..programs.python import python_code
+from ..spectrum.spectrum import Spectrum
+from ..support.errors import InputError
 from ..writing.derivation import theta_document, theta_table
 from ..writing.document import Document
 from ..writing.json import Strings, as_json, matrix_fields
 from ..writing.latex import as_latex, as_standalone
-from ..writing.results import Layout, formula_document, numbers_document
+from ..writing.pages import Layout, formula_document, numbers_document
 from ..writing.text import as_text
 from . import inputs
 

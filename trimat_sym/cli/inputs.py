@@ -10,15 +10,15 @@ from collections.abc import Collection
 
 from sympy import Expr, Symbol
 
-from .. import guards
-from ..engine.formula import Place
-from ..errors import InputError
+from ..formula.formula import Place
 from ..reading.files import as_text, decode, read_bytes, read_stream
 from ..reading.matrices import read_data, read_source
 from ..reading.objects import read_value
 from ..reading.tokens import NAME, Text
 from ..reading.vocabulary import Vocabulary
-from ..source import Source
+from ..spectrum.source import Source
+from ..support.errors import InputError
+from ..symbolic import guards
 
 _FACTS = {">0": "positive", ">=0": "nonnegative", "<0": "negative", "<=0": "nonpositive"}
 _FACTS |= {"!=0": "nonzero", "≥0": "nonnegative", "≤0": "nonpositive", "≠0": "nonzero"}

@@ -9,7 +9,7 @@ import sys
 from contextlib import suppress
 from typing import NamedTuple, TextIO
 
-from ..errors import InputError
+from ..support.errors import InputError
 
 DONE, REFUTED, BAD_INPUT, UNDECIDED, INTERRUPTED = 0, 1, 2, 3, 130
 

@@ -8,11 +8,11 @@ from typing import Any
 
 from sympy import Expr
 
-from ..engine.formula import Formula
-from ..errors import InputError
-from ..extras import require
+from ..formula.formula import Formula
 from ..numerics.digits import certain_value
 from ..numerics.doubles import numpy_function
+from ..support.errors import InputError
+from ..support.extras import require
 from .output import replace_file
 
 _POINTS, _FORMATS = 600, ("png", "pdf", "svg")

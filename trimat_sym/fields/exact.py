@@ -13,7 +13,8 @@ from typing import Any
 from flint import fmpq
 from sympy import Add, Expr, Integer, Mul, Pow, Rational, S
 
-from . import canonical, zero
+from ..symbolic import constructors
+from . import zero
 from .atoms import Atom, Factored, Nested, Polynomial
 from .factored import FactoredField
 from .generators import Generators
@@ -43,7 +44,7 @@ class Rationals:
         return not x
 
     def to_sympy(self, x: fmpq, direction: Direction | None = None) -> Expr:
-        return canonical.number(x)
+        return constructors.number(x)
 
 
 class Symbolic(FactoredField):
@@ -52,7 +53,7 @@ class Symbolic(FactoredField):
     def __init__(self, generators: Generators) -> None:
         super().__init__(generators)
         self.free = all(x.is_Symbol for x in generators.expressions)
-        self.builder = canonical.Builder()
+        self.builder = constructors.Builder()
         self._verdicts: dict[Atom, bool | None] = {}
         self._bases: dict[tuple[Atom, int], Expr] = {}
         self._powers: dict[tuple[Atom, int, int], Expr] = {}
@@ -88,7 +89,7 @@ class Symbolic(FactoredField):
         if not x:
             return S.Zero
         constant, factors = self.factors(x, direction or {})
-        return self.product(canonical.number(constant), factors)
+        return self.product(constructors.number(constant), factors)
 
     def factors(self, x: Factored, direction: Direction) -> tuple[fmpq, list[Expr]]:
         constant, factors = x.constant, []
@@ -102,7 +103,7 @@ class Symbolic(FactoredField):
     def power(self, atom: Atom, exponent: int, sign: int = 1) -> Expr:
         key = atom, exponent, sign
         if (known := self._powers.get(key)) is None:
-            build = canonical.power if self.free else Pow
+            build = constructors.power if self.free else Pow
             known = self._powers[key] = build(self.base(atom, sign), exponent)
         return known
 
@@ -117,7 +118,7 @@ class Symbolic(FactoredField):
 
     def _monomial(self, coefficient: int, pairs: Sequence[tuple[int, int]]) -> Expr:
         if (known := self._monomials.get((coefficient, pairs))) is None:
-            build = canonical.power if self.free else Pow
+            build = constructors.power if self.free else Pow
             factors = [build(self.generators.expressions[i], e) for i, e in pairs]
             known = self.product(Integer(coefficient), factors)
             self._monomials[coefficient, pairs] = known

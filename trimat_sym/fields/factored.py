@@ -17,8 +17,8 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from flint.utils.flint_exceptions import DomainError as InexactDivision
 from sympy import Expr
 
-from .. import limits
-from ..errors import LimitError
+from ..support import limits
+from ..support.errors import LimitError
 from .atoms import Atom, Factored, Nested, Polynomial
 from .generators import Generators
 

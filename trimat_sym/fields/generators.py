@@ -17,7 +17,8 @@ from sympy import Add, E, Expr, I, Mul, Pow, Rational, S, exp, log
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
-_TRIAL_DIVISION = 10_000
+from ..symbolic.primes import prime_powers
+
 _LARGEST_POWER = 64  # exp(0.013*t) and exp(t) share no generator: the degree would be 1000
 
 
@@ -134,27 +135,6 @@ class Generators:
             unit = -unit
         for c in exponents:
             self._units[family, c] = unit if shared else c
-
-
-def prime_powers(value: Rational) -> list[tuple[Expr, int]]:
-    """A positive rational as powers of its small primes, and of what is left."""
-    return [
-        (sympy.Integer(p), sign * e)
-        for sign, part in ((1, value.p), (-1, value.q))
-        for p, e in _small_factors(part).items()
-    ]
-
-
-def _small_factors(n: int) -> dict[int, int]:
-    factors: dict[int, int] = {}
-    for p in sympy.sieve.primerange(_TRIAL_DIVISION):
-        if p * p > n:
-            break
-        while n % p == 0:
-            factors[p], n = factors.get(p, 0) + 1, n // p
-    if n > 1:
-        factors[n] = factors.get(n, 0) + 1
-    return factors
 
 
 def _split_log(argument: Expr) -> Expr:

@@ -14,11 +14,11 @@ import sympy
 from flint import acb
 from sympy import Expr, Lambda, S
 
-from .balls import Evaluator, precision, to_mpmath
+from ..symbolic.balls import Evaluator, precision, to_mpmath
+from ..symbolic.stand_ins import hidden, shown
 from .exact import Symbolic
 from .generators import Generators
 from .polynomials import Polynomials, Z
-from .stand_ins import hidden, shown
 from .zero import is_zero
 
 

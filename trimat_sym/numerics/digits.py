@@ -10,12 +10,12 @@ from flint import acb, arb
 from mpmath import libmp
 from sympy import Expr, Float, I, S
 
-from .. import limits
-from ..engine.formula import Formula, Place
-from ..errors import InputError, UndecidedError
-from ..fields.balls import Evaluator, precision, to_mpmath
 from ..fields.zero import is_zero
-from ..progress import track
+from ..formula.formula import Formula, Place
+from ..support import limits
+from ..support.errors import InputError, UndecidedError
+from ..support.progress import track
+from ..symbolic.balls import Evaluator, precision, to_mpmath
 
 T = TypeVar("T")
 

@@ -7,13 +7,13 @@ from typing import Any
 
 from sympy import Expr, I, Ne, Rational
 
-from ..engine.analysis import analyse
-from ..engine.formula import Formula, Start
-from ..engine.scalar import Exponential, Scalar
-from ..errors import DomainError, InputError, InputTypeError
-from ..extras import require
-from ..fields.balls import LOCK
-from ..source import Source
+from ..formula.formula import Formula, Start
+from ..formula.scalar import Exponential, Scalar
+from ..spectrum.analysis import analyse
+from ..spectrum.source import Source
+from ..support.errors import DomainError, InputError, InputTypeError
+from ..support.extras import require
+from ..symbolic.balls import LOCK
 from . import squaring
 from .digits import certain
 from .rounding import EPSILON, Estimator, Rounded, as_double

@@ -6,12 +6,12 @@ import re
 
 from sympy import Expr
 
-from .. import limits
+from ..support import limits
 from .expressions import Dialect, Parser, parse, unquote
 from .tokens import NAME, Text, tokenize
 from .vocabulary import Vocabulary
 
-Grid = list[list[Expr]]
+Cells = list[list[Expr]]
 
 _WRAPPERS = "(?:Immutable|Mutable)?(?:Dense)?Matrix|matrix|array|asarray"
 _START = re.compile(
@@ -29,7 +29,7 @@ def is_bracketed(content: str) -> bool:
     return bool(first and _START.match(content, first.end() - 1))
 
 
-def read_brackets(text: Text, vocabulary: Vocabulary) -> Grid:
+def read_brackets(text: Text, vocabulary: Vocabulary) -> Cells:
     parser = Parser(text, tokenize(text.content), vocabulary)
     _skip_lines(parser)
     if parser.peek().kind == "name" and parser.peek(1).kind in ("=", ":"):
@@ -96,9 +96,9 @@ def _skip_keywords(parser: Parser) -> None:
     parser.expect(")")
 
 
-def _rows(parser: Parser, closing: str) -> Grid:
+def _rows(parser: Parser, closing: str) -> Cells:
     kinds = [token.kind for token in parser.tokens]
-    rows: Grid = []
+    rows: Cells = []
     while not parser.accept(closing):
         opening = parser.accept(*_CLOSING)
         if opening is None:
@@ -117,9 +117,9 @@ def _rows(parser: Parser, closing: str) -> Grid:
     return rows
 
 
-def _matlab(parser: Parser) -> Grid:
+def _matlab(parser: Parser) -> Cells:
     parser.expect("[")
-    rows: Grid = [[]]
+    rows: Cells = [[]]
     while not parser.accept("]"):
         if parser.accept(";", "newline"):
             rows += [[]] if rows[-1] else []

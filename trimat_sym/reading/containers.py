@@ -9,8 +9,8 @@ from typing import Any
 import mpmath
 import sympy
 
-from .. import limits
-from ..errors import InputError
+from ..support import limits
+from ..support.errors import InputError
 
 
 def is_frame(value: Any) -> bool:

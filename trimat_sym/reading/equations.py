@@ -12,9 +12,9 @@ from typing import NamedTuple
 import sympy
 from sympy import Add, Expr, S
 
-from .. import guards
-from ..errors import InputError
-from ..source import Source
+from ..spectrum.source import Source
+from ..support.errors import InputError
+from ..symbolic import guards
 from .derivatives import PRIME, orders, with_primes
 from .expressions import Parser
 from .tokens import NAME, Text, tokenize

@@ -18,10 +18,12 @@ from typing import Any
 import sympy
 from sympy import Expr, S
 
-from .. import guards, limits
-from ..errors import LimitError, TrimatError
+from ..support import limits
+from ..support.errors import LimitError, TrimatError
+from ..symbolic import guards
+from ..symbolic.known_functions import FUNCTIONS
 from .tokens import SUPERSCRIPTS, Text, Token, tokenize
-from .vocabulary import CONSTANTS, FUNCTIONS, NOT_FINITE, Vocabulary, decimal
+from .vocabulary import CONSTANTS, NOT_FINITE, Vocabulary, decimal
 
 _FROM_SUPERSCRIPT = str.maketrans(SUPERSCRIPTS + "⁻", "0123456789-")
 _ROOTS = {sympy.sqrt: S.Half, sympy.cbrt: S.One / 3}

@@ -7,8 +7,8 @@ import os
 import re
 from typing import BinaryIO
 
-from .. import limits
-from ..errors import InputError, MissingFileError, TrimatError
+from ..support import limits
+from ..support.errors import InputError, MissingFileError, TrimatError
 from .tokens import Text
 from .vocabulary import Vocabulary
 

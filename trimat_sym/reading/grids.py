@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from sympy import S
 
-from .. import limits
-from ..errors import InputError
-from ..source import Source
+from ..spectrum.source import Source
+from ..support import limits
+from ..support.errors import InputError
 from .labels import column_order, could_be_names, find_labels
 from .shapes import ShapeError, check_square
 from .sheets import Ambiguity, Sheet, cell_values

@@ -6,9 +6,10 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
+from ..symbolic.known_functions import FUNCTIONS
 from .sheets import Ambiguity, Sheet
 from .tokens import NAME
-from .vocabulary import CONSTANTS, FUNCTIONS
+from .vocabulary import CONSTANTS
 
 Rows = Sequence[Sequence[str]]
 

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import re
 
-from .. import limits
-from ..errors import LimitError
-from ..source import Source
+from ..spectrum.source import Source
+from ..support import limits
+from ..support.errors import LimitError
+from ..symbolic.known_functions import FUNCTIONS
 from .expressions import Dialect
 from .grids import read_sheet
 from .sheets import Sheet
 from .tokens import Text
-from .vocabulary import FUNCTIONS, Vocabulary
+from .vocabulary import Vocabulary
 
 _BEGIN = re.compile(r"\\begin\{((?:p|b|B|small)?matrix\*?|array|tabular)\}(?:\[\w\])?")
 _LAYOUT = (

@@ -6,17 +6,17 @@ import os
 import re
 from typing import Any
 
-from .. import limits
-from ..errors import InputError
-from ..fields.canonical import allocating
-from ..source import HoldsMatrix, Source
+from ..spectrum.source import HoldsMatrix, Source
+from ..support import limits
+from ..support.errors import InputError
+from ..symbolic.constructors import allocating
 from .brackets import is_bracketed, read_brackets
 from .files import as_text, decode, names_a_file, read_bytes
 from .labels import is_title
 from .latex import is_latex, read_latex
 from .named_csv import names_its_states
 from .objects import read_object
-from .results import is_json, is_listing, read_json, read_listing
+from .printed import is_json, is_listing, read_json, read_listing
 from .shapes import from_grid
 from .tables import read_table
 from .tokens import Text

@@ -6,7 +6,7 @@ import csv
 import re
 from collections.abc import Sequence
 
-from .. import limits
+from ..support import limits
 from .labels import folded
 from .sheets import Sheet
 from .tokens import Text

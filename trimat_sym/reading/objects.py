@@ -14,11 +14,12 @@ import sympy
 from sympy import Basic, Expr, S
 from sympy.core.function import AppliedUndef
 
-from .. import guards, limits
-from ..errors import InputError, InputTypeError
-from ..fields.callables import numerical_function
-from ..fields.stand_ins import ELEMENTS, StandIn, hidden
-from ..source import Source
+from ..spectrum.source import Source
+from ..support import limits
+from ..support.errors import InputError, InputTypeError
+from ..symbolic import guards
+from ..symbolic.callables import numerical_function
+from ..symbolic.stand_ins import ELEMENTS, StandIn, hidden
 from .containers import as_sympy_matrix, is_frame, is_list, is_series, listed, names_of, unwrapped
 from .expressions import parse
 from .labels import column_order

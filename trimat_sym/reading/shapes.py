@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from sympy import Expr, S
 
-from .. import limits
-from ..errors import InputError
-from ..source import Source
+from ..spectrum.source import Source
+from ..support import limits
+from ..support.errors import InputError
 
 
 class ShapeError(InputError):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from sympy import Expr
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .expressions import PLAIN, Dialect, parse
 from .tokens import Text
 from .vocabulary import Vocabulary

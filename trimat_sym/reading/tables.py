@@ -6,9 +6,9 @@ import re
 from itertools import takewhile
 from typing import NamedTuple
 
-from .. import limits
-from ..errors import InputError
-from ..source import Source
+from ..spectrum.source import Source
+from ..support import limits
+from ..support.errors import InputError
 from .expressions import unquote
 from .grids import read_sheet
 from .labels import is_title

@@ -6,8 +6,8 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .. import limits
-from ..errors import InputError
+from ..support import limits
+from ..support.errors import InputError
 
 _SHOWN = 70  # characters of a long line in a message
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"

@@ -8,7 +8,7 @@ from typing import Any
 
 from sympy import Expr
 
-from ..errors import InputError
+from ..support.errors import InputError
 from .brackets import is_bracketed, read_brackets
 from .containers import is_frame, is_list, is_series, listed, names_of, unwrapped
 from .objects import read_value

@@ -11,26 +11,14 @@ import sympy
 from flint import fmpq, fmpz
 from sympy import Expr, Rational, Symbol
 
-from .. import limits
-from ..errors import InputError
-from ..fields.canonical import number
-from ..fields.stand_ins import StandIn, hidden
+from ..support import limits
+from ..support.errors import InputError
+from ..symbolic.constructors import number
+from ..symbolic.stand_ins import StandIn, hidden
 
 NOT_FINITE = "nan NaN NAN NA inf Inf INF Infinity infinity oo zoo Indeterminate".split()
 NOT_FINITE += "None null NULL missing True False true false TRUE FALSE ComplexInfinity".split()
 CONSTANTS = {"pi": sympy.pi, "π": sympy.pi, "%pi": sympy.pi, "%e": sympy.E, "%i": sympy.I}
-
-_CIRCULAR = "sin cos tan cot sinh cosh tanh coth".split()
-_PLAIN = _CIRCULAR + "exp log sqrt cbrt sec csc sech csch sinc erf erfc sign".split()
-FUNCTIONS: dict[str, Any] = {name: getattr(sympy, name) for name in _PLAIN}
-for _name in _CIRCULAR:
-    FUNCTIONS[f"a{_name}"] = FUNCTIONS[f"arc{_name}"] = getattr(sympy, f"a{_name}")
-    FUNCTIONS[f"Arc{_name.title()}"] = FUNCTIONS[f"a{_name}"]
-FUNCTIONS |= {"ln": sympy.log, "abs": sympy.Abs, "min": sympy.Min, "max": sympy.Max}
-FUNCTIONS |= {name.title(): FUNCTIONS[name] for name in [*_PLAIN, "abs", "min", "max"]}
-FUNCTIONS |= {"atan2": sympy.atan2, "KroneckerDelta": sympy.KroneckerDelta}
-FUNCTIONS |= {"log10": lambda x: sympy.log(x, 10), "log2": lambda x: sympy.log(x, 2)}
-FUNCTIONS |= dict.fromkeys(("Rational", "Fraction"), lambda p, q=1: p / q)
 
 _NUMBER = re.compile(r"([0-9]*)\.?([0-9]*)(?:[eE]([-+]?[0-9]+))?\s?(%?)")
 

@@ -9,10 +9,10 @@ import zipfile
 from itertools import takewhile
 from typing import Any
 
-from .. import limits
-from ..errors import InputError, TrimatError
-from ..extras import require
-from ..source import Source
+from ..spectrum.source import Source
+from ..support import limits
+from ..support.errors import InputError, TrimatError
+from ..support.extras import require
 from .grids import read_sheet
 from .labels import is_title
 from .sheets import Sheet

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..progress import track
+from ..support.progress import track
 from .ordering import Rows
 
 Combination = dict[int, Any]  # k -> the coefficient of p_kk

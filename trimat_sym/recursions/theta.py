@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 from math import factorial
 from typing import Any
 
-from ..progress import track
+from ..support.progress import track
 from .ordering import Rows, members, reach, transpose
 
 Coefficient = tuple[int, int, Any]  # eigenvalue, order of the derivative, value
@@ -22,21 +22,21 @@ Coefficient = tuple[int, int, Any]  # eigenvalue, order of the derivative, value
 class Theta:
     """The coefficients of a lower triangular matrix, given by its entries below the diagonal.
 
-    `kind[n]` numbers the eigenvalue of state n, and `gap(i, j)` is eigenvalue i minus eigenvalue j.
+    `eigen[n]` numbers the eigenvalue of state n; `gap(i, j)` is eigenvalue i minus eigenvalue j.
     """
 
     def __init__(
-        self, field: Any, below: Rows, kind: Sequence[int], gap: Callable[[int, int], Any]
+        self, field: Any, below: Rows, eigen: Sequence[int], gap: Callable[[int, int], Any]
     ) -> None:
         d = len(below)
-        self._field, self._kind, self._gap = field, kind, gap
+        self._field, self._eigen, self._gap = field, eigen, gap
         self._rows, self._columns = below, transpose(below)
         self.ancestors = reach(below, [[n] for n in range(d)])
         self._descendants = reach(self._columns, [[n] for n in reversed(range(d))])
         self._states = [0] * d  # of each eigenvalue, as a bit mask
         for n in range(d):
-            self._states[kind[n]] |= 1 << n
-        self.simple = len(set(kind)) == d
+            self._states[eigen[n]] |= 1 << n
+        self.simple = len(set(eigen)) == d
         self.u: Rows = [{n: field.one} for n in range(d)]  # u[n][k] = u_nk
         self.w: Rows = [{m: field.one} for m in range(d)]  # w[m][k] = w_km
         self.nilpotent: Rows = [{} for _ in range(d)]  # nilpotent[n][k] = T_nk
@@ -55,14 +55,14 @@ class Theta:
             return self._repeated[n, m]
         if not self._complete:
             self._solve(list(members(between)), self.ancestors[n], self._descendants[m])
-        u, w, kind = self.u[n], self.w[m], self._kind
+        u, w, eigen = self.u[n], self.w[m], self._eigen
         if self.simple:
-            return [(kind[k], 0, u[k] * w[k]) for k in sorted(u.keys() & w.keys())]
+            return [(eigen[k], 0, u[k] * w[k]) for k in sorted(u.keys() & w.keys())]
         series: dict[tuple[int, int], list[Any]] = {}
         for k in members(between):
             if k in u:
                 for j, value in enumerate(self._chain(k, m)):
-                    series.setdefault((kind[k], j), []).append(u[k] * value)
+                    series.setdefault((eigen[k], j), []).append(u[k] * value)
         field = self._field
         found = self._repeated[n, m] = [
             (i, j, total / field.number(factorial(j)) if j > 1 else total)
@@ -89,20 +89,20 @@ class Theta:
                 self._w_known[k] |= 1 << m
 
     def _solve_u(self, n: int, k: int) -> None:
-        u, t, kind = self.u, self.nilpotent, self._kind
+        u, t, eigen = self.u, self.nilpotent, self._eigen
         terms = [b * u[l][k] for l, b in self._rows[n].items() if k in u[l]]
         if not self.simple:
-            equal = members(self._states[kind[k]] & self.ancestors[n] & ~(1 << n))
+            equal = members(self._states[eigen[k]] & self.ancestors[n] & ~(1 << n))
             terms += [-u[n][j] * t[j][k] for j in equal if k in t[j] and j in u[n]]
         if total := self._field.sum(terms):
-            if kind[n] != kind[k]:
-                u[n][k] = total / self._gap(kind[k], kind[n])
+            if eigen[n] != eigen[k]:
+                u[n][k] = total / self._gap(eigen[k], eigen[n])
             elif not self._field.is_zero(total):  # a hidden zero would ask f for a derivative
                 t[n][k] = total
 
     def _solve_w(self, k: int, m: int) -> None:
-        u, w, kind = self.u, self.w, self._kind
-        if kind[m] == kind[k]:  # from WU = 1
+        u, w, eigen = self.u, self.w, self._eigen
+        if eigen[m] == eigen[k]:  # from WU = 1
             inner = members(self.ancestors[k] & self._descendants[m] & ~(1 << m))
             terms = [-w[j][k] * u[j][m] for j in inner if k in w[j] and m in u[j]]
             if total := self._field.sum(terms):
@@ -111,11 +111,11 @@ class Theta:
         terms = [w[j][k] * b for j, b in self._columns[m].items() if k in w[j]]
         terms += [-t * w[m][j] for j, t in self.nilpotent[k].items() if j in w[m]]
         if total := self._field.sum(terms):
-            w[m][k] = total / self._gap(kind[k], kind[m])
+            w[m][k] = total / self._gap(eigen[k], eigen[m])
 
     def _chain(self, k: int, m: int) -> list[Any]:
         """(Nʲ W)_km for j = 0, 1, ... Those of the earlier states are needed first."""
-        earlier = self._states[self._kind[k]] & self.ancestors[k] & self._descendants[m]
+        earlier = self._states[self._eigen[k]] & self.ancestors[k] & self._descendants[m]
         for l in () if (k, m) in self._chains else members(earlier):
             if (l, m) not in self._chains:
                 known = [(t, self._chains.get((j, m), [])) for j, t in self.nilpotent[l].items()]

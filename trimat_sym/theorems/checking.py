@@ -8,14 +8,14 @@ from dataclasses import replace
 import sympy
 from sympy import Expr
 
-from ..engine.formula import Formula
-from ..engine.scalar import X
-from ..engine.spectrum import Spectrum
-from ..errors import InputError, LimitError
 from ..fields import zero
+from ..formula.formula import Formula
+from ..formula.scalar import X
 from ..numerics.digits import midpoint
-from ..progress import track
-from ..source import Source
+from ..spectrum.source import Source
+from ..spectrum.spectrum import Spectrum
+from ..support.errors import InputError, LimitError
+from ..support.progress import track
 from ..writing.arranging import natural_order
 from .comparing import Comparison, Difference, dense, keeps_apart, theta_doubt
 from .points import ordinary_points

@@ -11,9 +11,9 @@ from flint import acb, acb_mat, arb
 from sympy import Expr, Matrix, PoleError
 from sympy.polys.polyerrors import BasePolynomialError
 
-from ..errors import TrimatError
-from ..fields.balls import Evaluator, precision
-from ..source import Source
+from ..spectrum.source import Source
+from ..support.errors import TrimatError
+from ..symbolic.balls import Evaluator, precision
 from .points import ordinary_points, telling_points
 from .second_method import Point, balls, function_at, projector
 from .setting import Setting
@@ -109,7 +109,7 @@ def theta_doubt(s: Setting) -> str:
     order = s.spectrum.order
     B = dense(s.spectrum.source).extract(order, order)
     theta = {key: s.field.to_sympy(x) for key, x in s.table.items()}
-    kinds = [s.spectrum.kind[n] for n in order]
+    kinds = [s.spectrum.eigen_of[n] for n in order]
     compared = False
     for point in ordinary_points(B.free_symbols):
         with precision(_BITS[-1]):

@@ -9,7 +9,7 @@ from itertools import combinations, islice, product
 import sympy
 from sympy import Expr, I, Matrix, S
 
-from ..fields.zero import sample_points
+from ..symbolic.sampling import sample_points
 from .second_method import Point
 
 _SINGLED_OUT = 6  # symbols that get special values one at a time

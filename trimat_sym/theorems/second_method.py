@@ -15,7 +15,7 @@ import sympy
 from flint import acb, acb_mat, fmpq, fmpq_mat
 from sympy import Expr, Matrix
 
-from ..fields.balls import Evaluator
+from ..symbolic.balls import Evaluator
 
 Point = dict[Expr, Expr]
 

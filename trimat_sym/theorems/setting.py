@@ -9,12 +9,12 @@ from itertools import combinations_with_replacement
 import sympy
 from sympy import Dummy, Expr
 
-from ..engine.analysis import analyse
 from ..fields.exact import Element
 from ..recursions.literal import Table, literal_theta
 from ..recursions.parlett import Combination, parlett
-from ..source import Source
-from .forms import Form, constant, total, unknown
+from ..spectrum.analysis import analyse
+from ..spectrum.source import Source
+from .unknowns import Form, constant, total, unknown
 
 Matrix = dict[tuple[int, int], Form]  # the lower triangle
 
@@ -98,7 +98,7 @@ class Setting:
     @cached_property
     def eigenvalues(self) -> list[Expr]:
         spectrum = self.spectrum
-        return [spectrum.eigenvalues[spectrum.kind[n]].expr for n in spectrum.order]
+        return [spectrum.eigenvalues[spectrum.eigen_of[n]].expr for n in spectrum.order]
 
     def values(self, f: Callable[[Expr], Expr]) -> list[Form]:
         """The f(b_kk), as unknowns; but a 0 or a 1 is known."""

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import sympy
 
-from .forms import Form
 from .setting import Matrix, Setting, span
+from .unknowns import Form
 
 _HIGHEST_POWER = 5  # the interpolation polynomial covers all others
 

@@ -11,12 +11,12 @@ from flint import fmpz
 from mpmath import libmp
 from sympy import Basic, Expr, Mul, S
 
-from ..engine.terms import Arranged
-from ..fields.balls import derivative_order
-from ..fields.callables import Numerical
 from ..fields.polynomials import Z
 from ..fields.roots import RootSum
+from ..formula.terms import Arranged
 from ..numerics.rounding import is_builtin
+from ..symbolic.balls import derivative_order
+from ..symbolic.callables import Numerical
 from .names import Names
 from .nodes import ONE, Call, Leaf, Node, Number, OverRoots, Power, Product, Signed, Sum, total
 

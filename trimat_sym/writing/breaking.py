@@ -5,17 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from .nodes import (
-    ONE,
-    Call,
-    Node,
-    Number,
-    OverRoots,
-    Power,
-    Product,
-    Signed,
-    Sum,
-)
+from .nodes import ONE, Call, Node, Number, OverRoots, Power, Product, Signed, Sum
 from .style import EMPTY, Box, Joint, Style, join
 
 _DEEPEST_INDENT = 3

@@ -8,11 +8,11 @@ from itertools import groupby
 
 from sympy import Basic, Expr
 
-from ..engine.assembly import check_size
-from ..engine.conditions import distinct, gap_conditions
-from ..engine.formula import Place
-from ..engine.spectrum import Spectrum
-from ..errors import DomainError
+from ..formula.assembly import check_size
+from ..formula.formula import Place
+from ..spectrum.conditions import distinct, gap_conditions
+from ..spectrum.spectrum import Spectrum
+from ..support.errors import DomainError
 from .document import Block, Document, Equations, prose
 from .matrices import given_blocks
 from .nodes import Indexed, Node, Product, Signed, total

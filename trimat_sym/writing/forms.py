@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 from sympy import Basic, Mul, S, Symbol
 
-from .. import limits
-from ..engine.assembly import check_size
-from ..engine.conditions import distinct, gap_conditions
-from ..engine.formula import Formula, Place
-from ..engine.scalar import Logarithm, X
-from ..engine.spectrum import Spectrum
-from ..engine.terms import factor_out, scaled, times
-from ..errors import DomainError
 from ..fields.atoms import Polynomial
-from ..progress import track
+from ..formula.assembly import check_size
+from ..formula.formula import Formula, Place
+from ..formula.scalar import Logarithm, X
+from ..formula.terms import factor_out, scaled, times
+from ..spectrum.conditions import distinct, gap_conditions
+from ..spectrum.spectrum import Spectrum
+from ..support import limits
+from ..support.errors import DomainError
+from ..support.progress import track
 from .derivation import require_simple
 from .document import Block, Equations, prose
 from .names import is_known
@@ -138,7 +138,7 @@ def divided_form(formula: Formula, notation: Notation, places: Sequence[Place]) 
     own = f.expr.func.__name__
     bare = f.expr.is_Function and f.expr.args == (X,) and len(own) == 1 and not is_known(own)
     name = own if bare else notation.fresh("fgh")
-    nodes = [notation.node(spectrum.eigenvalues[kind].expr) for kind in spectrum.kind]
+    nodes = [notation.node(spectrum.eigenvalues[eigen].expr) for eigen in spectrum.eigen_of]
     cells = {}
     for n, m in track(places, "arranging"):
         terms = []
@@ -178,9 +178,9 @@ def _divided_difference(name: str, x: str) -> tuple[Node, Node]:
 
 
 def _require_derivatives(formula: Formula, path: Sequence[int]) -> None:
-    for kind, count in Counter(formula.spectrum.kind[i] for i in path).items():
+    for eigen, count in Counter(formula.spectrum.eigen_of[i] for i in path).items():
         try:
-            formula.value(kind, count - 1)
+            formula.value(eigen, count - 1)
         except DomainError:
             raise DomainError(
                 f"the divided form needs a derivative that {formula.f} lacks; {_OTHER_FORMS}"

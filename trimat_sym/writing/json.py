@@ -9,7 +9,7 @@ from typing import Any
 import sympy
 from sympy import Basic, Expr
 
-from ..reading.results import FORMAT
+from ..reading.printed import FORMAT
 from .arranging import Arranger
 from .plain import SympySyntax
 

@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ..progress import track
+from ..support.progress import track
 from .breaking import lines
 from .document import Block, Document, Equations, Grid, Prose, Relation, Relations, Words
 from .style import Box, join

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from ..engine.formula import Place
+from ..formula.formula import Place
 from .document import Block, Equations, Grid, prose
-from .nodes import ZERO, Indexed, Node, State
+from .nodes import ZERO, Indexed, Node, Unknown
 from .notation import Notation
 
 _LARGEST_GRID = 12
@@ -37,7 +37,7 @@ def entry_blocks(
     if notation.solution:
         time = notation.node(notation.f.time)  # type: ignore[union-attr]
         return [
-            Equations([(State(notation.source.state(n), time), x) for (n, _), x in cells.items()])
+            Equations([(Unknown(notation.source.state(n), time), x) for (n, _), x in cells.items()])
         ]
     if whole:
         return matrix_blocks(notation, notation.result, notation.title(), cells, grid)

@@ -12,7 +12,7 @@ import sympy
 from sympy import Basic, Symbol
 
 from ..numerics.rounding import is_builtin
-from ..reading.vocabulary import FUNCTIONS
+from ..symbolic.known_functions import FUNCTIONS
 from .tex_names import verbatim
 
 _KNOWN = {*sympy.__all__, *FUNCTIONS, *dir(builtins), *keyword.kwlist, "sgn", "Γ"}

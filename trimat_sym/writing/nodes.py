@@ -77,7 +77,7 @@ class Call:
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class State:
+class Unknown:
     """The unknown of a differential equation, at a time."""
 
     name: str
@@ -93,7 +93,7 @@ class OverRoots:
     body: Node
 
 
-Node = Number | Leaf | Indexed | Sum | Product | Power | Call | State | OverRoots
+Node = Number | Leaf | Indexed | Sum | Product | Power | Call | Unknown | OverRoots
 
 ZERO, ONE = Number("0"), Number("1")
 

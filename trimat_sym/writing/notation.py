@@ -8,13 +8,12 @@ from itertools import chain, count
 import sympy
 from sympy import Basic, Expr, Symbol
 
-from ..engine.scalar import Exponential, Logarithm, Power, Scalar, X
-from ..source import Source
+from ..formula.scalar import Exponential, Logarithm, PowerFunction, Scalar, X
+from ..spectrum.source import Source
 from .arranging import Arranger
 from .document import Block, Document, Relation, Relations, Words
 from .names import is_known, kind_of, users_functions
-from .nodes import ZERO, Indexed, Node
-from .nodes import Power as Raised
+from .nodes import ZERO, Indexed, Node, Power
 from .tex_names import letter
 
 _LISTED_PAIRS = 6  # with more, say that the values are distinct
@@ -70,8 +69,8 @@ class Notation:
         matrix = Symbol(self.matrix)
         if isinstance(self.f, Exponential):
             return self.arranger.function("Exp", self.f.time, Indexed(self.matrix, ()))
-        if isinstance(self.f, Power):
-            return Raised(self.node(matrix), self.node(self.f.exponent))
+        if isinstance(self.f, PowerFunction):
+            return Power(self.node(matrix), self.node(self.f.exponent))
         if isinstance(self.f, Logarithm):
             return self.node(sympy.log(matrix) / self.f.time)
         return self.node(self.f.expr.xreplace({X: matrix}))

@@ -12,7 +12,7 @@ import sympy
 from ..reading.tokens import NAME
 from ..reading.vocabulary import CONSTANTS, NOT_FINITE
 from .names import is_known, users_functions
-from .nodes import Call, Indexed, Leaf, Node, Number, OverRoots, Power, Product, State, Sum
+from .nodes import Call, Indexed, Leaf, Node, Number, OverRoots, Power, Product, Sum, Unknown
 from .style import Box, Joint, Style
 
 
@@ -72,7 +72,7 @@ class Plain(Style):
             return self._tight(node.base) + self.raised(node.exponent).code
         if isinstance(node, Call):
             return self._call(node)
-        if isinstance(node, State):
+        if isinstance(node, Unknown):
             return f"{node.name}({self.flat(node.time).code})"
         if isinstance(node, OverRoots):
             opening, closing = self.over_roots(node.variable, node.values, 0)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from ..engine.formula import Formula
-from ..engine.spectrum import Spectrum
 from ..fields.atoms import Factored
+from ..formula.formula import Formula
+from ..spectrum.spectrum import Spectrum
 from .derivation import theta_document, theta_table
 from .document import Document, prose
-from .results import formula_document
+from .pages import formula_document
 
 _STATES, _TERMS, _SYMBOLS, _LARGEST_BLOCK = 30, 250, 4000, 4
 

@@ -7,12 +7,12 @@ from itertools import combinations
 
 from sympy import Basic, Expr, Function, Mul, Ne, Symbol, count_ops
 
-from ..engine.conditions import distinct, gap_conditions, nonzero
-from ..engine.formula import Formula
-from ..engine.root_sets import RootSet
-from ..engine.terms import Arranged
 from ..fields.atoms import Factored
 from ..fields.polynomials import Z
+from ..formula.formula import Formula
+from ..formula.terms import Arranged
+from ..spectrum.conditions import distinct, gap_conditions, nonzero
+from ..spectrum.root_sets import RootSet
 from .arranging import NamedRoots
 from .document import Block, Equations, prose
 from .nodes import Call, Node, Number, Power, Product, Signed, Sum, total
@@ -29,35 +29,35 @@ class RootNames:
         self._polynomials: dict[int, Expr] = {}  # q(s), for a degree of 3 or more
         self._used: set[int] = set()
         self._variable = Symbol(notation.fresh("szr")) if formula.root_terms else Z
-        for kind, terms in formula.root_terms.items():
+        for eigen, terms in formula.root_terms.items():
             roots = terms.roots
             if roots.degree == 2 and (roots.numeric or terms.is_real_form()):
                 continue
             if roots.degree > 3:
                 stem = notation.fresh(["lambda", *_LETTERS])
-                self._names[kind] = [Symbol(f"{stem}_{i + 1}") for i in range(roots.degree)]
+                self._names[eigen] = [Symbol(f"{stem}_{i + 1}") for i in range(roots.degree)]
             else:
-                self._names[kind] = [Symbol(notation.fresh(_LETTERS)) for _ in range(roots.degree)]
+                self._names[eigen] = [Symbol(notation.fresh(_LETTERS)) for _ in range(roots.degree)]
             short = {}
             if roots.degree > 2:
-                self._polynomials[kind] = Function(notation.fresh("qpr"))(self._variable)
-                short = _short_slope(roots, self._polynomials[kind].diff(self._variable))
-            named = NamedRoots(self._variable, self._names[kind], short)
+                self._polynomials[eigen] = Function(notation.fresh("qpr"))(self._variable)
+                short = _short_slope(roots, self._polynomials[eigen].diff(self._variable))
+            named = NamedRoots(self._variable, self._names[eigen], short)
             notation.arranger.root_names[roots.polynomial] = named
-        self._pairs = {kind: names for kind, names in self._names.items() if len(names) == 2}
+        self._pairs = {eigen: names for eigen, names in self._names.items() if len(names) == 2}
 
     def arranged(self, n: int, m: int) -> Arranged:
         formula = self._formula
         if self._names and not formula.collapses and (n, m) not in formula.simplified:
-            kinds = {kind for kind, _, _ in formula.coefficients(n, m)} & self._names.keys()
-            self._used |= {k for k in kinds if k in self._pairs or formula.root_terms[k].summed}
+            eigens = {eigen for eigen, _, _ in formula.coefficients(n, m)} & self._names.keys()
+            self._used |= {k for k in eigens if k in self._pairs or formula.root_terms[k].summed}
         return formula.arranged(n, m, self._pairs)
 
     def shortened(self, conditions: Sequence[Basic]) -> Sequence[Basic]:
         """A discriminant or a resultant can fill a page, so say what it means for the roots."""
         meaning: dict[Basic, list[Basic]] = {}
-        for kind in sorted(self._used):
-            roots, names = self._formula.root_terms[kind].roots, self._names[kind]
+        for eigen in sorted(self._used):
+            roots, names = self._formula.root_terms[eigen].roots, self._names[eigen]
             for pole, norm in roots.norms.items():
                 if pole in roots.slope.powers and len(_z_atoms(roots)) == 1:
                     said = [Ne(*pair, evaluate=False) for pair in combinations(names, 2)]
@@ -72,10 +72,13 @@ class RootNames:
     def definitions(self) -> list[Block]:
         blocks: list[Block] = []
         node = self._notation.node
-        for kind in sorted(self._used):
-            names, roots = list(map(node, self._names[kind])), self._formula.root_terms[kind].roots
+        for eigen in sorted(self._used):
+            names, roots = (
+                list(map(node, self._names[eigen])),
+                self._formula.root_terms[eigen].roots,
+            )
             lead = "and" if blocks else "where"
-            if kind in self._pairs:
+            if eigen in self._pairs:
                 rows = [(name, self._root(roots, bool(i))) for i, name in enumerate(names)]
                 blocks += [prose(lead, essential=True), Equations(list(rows))]
             else:
@@ -84,7 +87,7 @@ class RootNames:
                 listed = [part for name in names for part in (", ", name)][1:]
                 blocks += [
                     prose(f"{lead} ", *listed, " are the roots of", essential=True),
-                    Equations([(node(self._polynomials[kind]), q)]),
+                    Equations([(node(self._polynomials[eigen]), q)]),
                 ]
         return blocks
 

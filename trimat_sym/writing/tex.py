@@ -8,7 +8,7 @@ import sympy
 from sympy import Basic, S
 
 from .names import is_known
-from .nodes import ONE, Call, Indexed, Leaf, Node, Number, OverRoots, Power, Product, State, Sum
+from .nodes import ONE, Call, Indexed, Leaf, Node, Number, OverRoots, Power, Product, Sum, Unknown
 from .plain import with_marked_functions
 from .style import EMPTY, Box, Joint, Style, join
 from .tex_names import SCRIPT, index_box, letter, letters_width, subscripted, symbol_table, verbatim
@@ -69,7 +69,7 @@ class Tex(Style):
             return join([base, self.raised(node.exponent)])
         if isinstance(node, Call):
             return self._call(node, inline)
-        if isinstance(node, State):
+        if isinstance(node, Unknown):
             name = node.name.rstrip("'")
             primes = node.name[len(name) :]
             return join(

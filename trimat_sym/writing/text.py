@@ -5,7 +5,7 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterable
 
-from ..progress import track
+from ..support.progress import track
 from .breaking import lines
 from .document import Block, Document, Equations, Grid, Prose, Relation, Relations, Words
 from .nodes import Node

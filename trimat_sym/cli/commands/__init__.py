@@ -5,8 +5,8 @@ from __future__ import annotations
 from argparse import Namespace
 from importlib import import_module
 
-from ...errors import InputError
-from ...fields.canonical import allocating
+from ...support.errors import InputError
+from ...symbolic.constructors import allocating
 from .. import inputs
 from ..output import Answer, tell
 
@@ -15,7 +15,7 @@ _FUNCTIONS = ("exp", "log", "power", "apply")
 
 def run(arguments: Namespace) -> Answer:
     vocabulary = inputs.vocabulary(arguments)
-    module = "functions" if arguments.command in _FUNCTIONS else arguments.command
+    module = "apply" if arguments.command in _FUNCTIONS else arguments.command
     try:
         with allocating():
             answer = import_module(f".{module}", __name__).run(arguments, vocabulary)

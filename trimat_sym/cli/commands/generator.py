@@ -8,11 +8,11 @@ from typing import Any
 
 from sympy import And, Basic, count_ops
 
-from ... import guards
-from ...chains import embeddability
-from ...errors import DomainError, UndecidedError
+from ...models.markov import embeddability
 from ...reading.objects import read_value
 from ...reading.vocabulary import Vocabulary
+from ...support.errors import DomainError, UndecidedError
+from ...symbolic import guards
 from ...writing.json import Strings
 from .. import inputs
 from ..formats import Remarks, write_formula

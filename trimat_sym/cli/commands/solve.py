@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 from argparse import Namespace
 
-from ... import guards
-from ...errors import InputError
+from ...models.equations.forcing import forcing_terms, solution
 from ...reading.equations import read_system
 from ...reading.objects import read_value
 from ...reading.tokens import NAME
 from ...reading.vocabulary import Vocabulary
-from ...systems import forcing_terms, solution
+from ...support.errors import InputError
+from ...symbolic import guards
 from .. import inputs
 from ..formats import write_formula
 from ..output import Answer

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from ...engine.analysis import analyse
 from ...reading.vocabulary import Vocabulary
+from ...spectrum.analysis import analyse
 from .. import inputs
 from ..formats import write_theta
 from ..output import Answer

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from ...engine.analysis import analyse
-from ...engine.formula import Formula
-from ...errors import InputError
+from ...formula.formula import Formula
+from ...reading.choice_of_f import function_rule
 from ...reading.vocabulary import Vocabulary
-from ...rules import function_rule
+from ...spectrum.analysis import analyse
+from ...support.errors import InputError
 from ...theorems.checking import selected
 from ...theorems.report import report_fields
 from ...verification import judge, verify_generic, verify_source

@@ -1,0 +1,115 @@
+"""The comment of a generated function: what it computes, how well, and where."""
+
+from __future__ import annotations
+
+import math
+import re
+import textwrap
+from collections import Counter
+from collections.abc import Callable
+
+from sympy import Expr, Symbol, acos, acosh, asin, atanh, log
+
+from ..formula.scalar import X
+from ..numerics.rounding import EPSILON
+from ..numerics.squaring import EXTRA_TERMS
+from ..writing.arranging import Arranger
+from ..writing.names import kind_of
+from ..writing.plain import Plain
+from .identifiers import harmless
+from .plan import Plan
+
+_WIDTH = 80
+_SQUARING = (
+    "Equal and nearly equal eigenvalues are safe. If t*B is real with no negative entry off the "
+    "diagonal{}, then, short of underflow and overflow, each entry has a relative error under {}, "
+    "beyond what the rounding of t*B causes.{} Otherwise terms can cancel, and no bound is given: "
+    "all digits may be lost. After an overflow, any entry may be NaN. lambdify and evalf have "
+    "neither fault."
+)
+_NORM = " Here |t*B| is the largest absolute row sum."
+_FORMULA = (
+    "This is the closed form in doubles, and no bound on its error is promised: it loses digits "
+    "where terms cancel, as they do for close eigenvalues, and a term that overflows may give NaN. "
+    "lambdify and evalf have neither fault."
+)
+_REAL_WHERE = {
+    log: "{} > 0",
+    asin: "|{}| <= 1",
+    acos: "|{}| <= 1",
+    acosh: "{} >= 1",
+    atanh: "|{}| < 1",
+}
+
+
+def comment(plan: Plan) -> list[str]:
+    formula, source = plan.formula, plan.formula.spectrum.source
+    style, arranger, matrix = Plain(), Arranger(), "B"
+    while Symbol(matrix) in plan.arguments.values():
+        matrix += "B"
+
+    def written_out(expr: Expr) -> str:
+        return style.flat(arranger.node(expr)).code
+
+    def text(expr: Expr) -> str:
+        return written_out(expr.xreplace(plan.arguments | {X: Symbol(matrix)}))
+
+    rows = formula.shape[0]
+    if formula.start:
+        what = f"the solution of {rows} linear differential equation{'s' * (rows > 1)}"
+    else:
+        what = f"{text(formula.f.expr)} for a {rows} by {rows} matrix {matrix}"
+    part = f"entry {list(plan.entry[: 1 if formula.start else 2])} of " if plan.entry else ""
+    paragraphs = [f"Compute {part}{what}. Indices count from 0."]
+    if source.labels:
+        paragraphs.append(f"The states are {', '.join(map(harmless, source.labels[:rows]))}.")
+    uses = Counter(x.name for x in plan.arguments)
+    renamed = [
+        f"{safe} stands for {f'the {kind_of(x)} ' * (uses[x.name] > 1)}{harmless(x.name)}"
+        for x, safe in plan.arguments.items()
+        if x.name != safe.name or uses[x.name] > 1
+    ]
+    if renamed:
+        paragraphs.append("; ".join(renamed))
+    if not plan.squaring:
+        listed = (f"{matrix}[{n},{m}]={text(x)}" for (n, m), x in sorted(source.entries.items()))
+        if 0 < len(source.entries) <= 30:
+            paragraphs.append(f"The nonzero entries are {', '.join(listed)}.")
+        conditions = formula.conditions([plan.entry] if plan.entry else None)
+        if conditions:
+            written = (
+                f"{text(c.lhs)} {c.rel_op} {text(c.rhs)}"
+                if c.is_Relational
+                else f"{text(c.args[0])} is one of 0, 1, 2, ..."
+                for c in conditions
+            )
+            paragraphs.append(f"It holds if {', '.join(written)}.")
+    if plan.branched and not plan.complex:
+        needs = dict.fromkeys(_real_where(x, written_out) for x in plan.branched)
+        paragraphs.append(
+            f"The code is real, so it needs {', '.join(needs)}. Elsewhere, use lambdify."
+        )
+    paragraphs.append(
+        _squaring_error(plan).replace("t*B", f"t*{matrix}") if plan.squaring else _FORMULA
+    )
+    inert = (re.sub(r'[^ -~]|["?\\]|/\*|\*/', lambda x: harmless(x[0]), x) for x in paragraphs)
+    blocks = (textwrap.wrap(x, _WIDTH, break_long_words=False) for x in inert)
+    return [line for block in blocks for line in ["", *block]][1:]
+
+
+def _real_where(expr: Expr, text: Callable[[Expr], str]) -> str:
+    if not expr.is_Pow:
+        return _REAL_WHERE[expr.func].format(text(expr.args[0]))
+    sign = f"{text(expr.base)} >= 0"
+    return f"({sign} or {text(expr.exp)} is an integer)" if expr.exp.free_symbols else sign
+
+
+def _squaring_error(plan: Plan) -> str:
+    """With no term negative, relative errors only add up; in a loop each squaring doubles them."""
+    spectrum, d = plan.formula.spectrum, plan.formula.spectrum.size
+    initial = " and no initial value is negative" * bool(plan.formula.start)
+    # Each term of the series costs d + 3 roundings, and the squarings a factor of up to 4 |tB|.
+    bound = f"1e{max(-12, math.ceil(math.log10(4 * (d + EXTRA_TERMS) * (d + 3) * EPSILON)))}"
+    if spectrum.triangular:
+        return _SQUARING.format(initial, f"{bound} as measured", "")
+    return _SQUARING.format(initial, f"{bound} * (1 + |t*B|)", _NORM)

@@ -1,1 +1,0 @@
-"""From a matrix to its spectral coefficients, and from those and a function f to a formula."""

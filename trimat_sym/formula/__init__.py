@@ -1,0 +1,1 @@
+"""From a spectrum and a scalar function to entries and conditions."""

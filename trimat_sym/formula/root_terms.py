@@ -1,0 +1,149 @@
+"""The terms of f(B) at a set of roots: square roots, cos and sin, or a sum over the roots."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import sympy
+from sympy import Add, Basic, Expr, Lambda, Mul, S
+
+from ..fields.atoms import Factored, Polynomial
+from ..fields.polynomials import Z
+from ..fields.roots import RootSum
+from ..fields.zero import is_zero
+from ..spectrum.conditions import nonzero
+from ..spectrum.root_sets import RootSet
+from ..support.errors import DomainError
+from ..symbolic.singularities import has_real_parts
+from .real_forms import even_and_odd
+from .scalar import Logarithm, PowerFunction, Scalar, Value
+from .terms import Term, times, with_held
+
+Names = list[Expr] | None
+
+
+class RootPart(NamedTuple):
+    """A coefficient, and how to make terms of it once common factors are taken out."""
+
+    terms: Callable[[Factored, Names], list[Term]]
+    coefficient: Factored
+    poles: set[Polynomial]
+
+
+class RootTerms:
+    def __init__(self, roots: RootSet, f: Scalar) -> None:
+        self.roots, self._f = roots, f
+        self._convert = roots.field.to_sympy
+        self._values: dict[tuple[Expr, int], Value] = {}
+        self._real: dict[int, tuple[Expr, Expr] | None] = {}
+        self.conditions: dict[int, list[Basic]] = {}
+        self._alike = not getattr(f, "branches", ())  # is f the same function at each root?
+        self.summed = f.collapses or (roots.degree > 2 and self._alike)
+
+    def require(self, order: int) -> None:
+        """Raise an error if f has no such derivative at the roots, and note where it has."""
+        if order in self.conditions:
+            return
+        if self.summed and self.roots.degree > 2:
+            for root in self.roots.roots if has_real_parts(self._f.expr) else ():
+                self._f.require_real(root)
+            found = [
+                c for at_z in self._value(Z, order).conditions for c in self._at_all_roots(at_z)
+            ]
+        else:
+            found = [c for root in self.roots.roots for c in self._value(root, order).conditions]
+            if self.roots.degree == 2 and found:  # one polynomial is clearer than two square roots
+                with_z = self._value(Z, order).conditions if self._alike else ()
+                found = [c for at_z in with_z for c in self._at_all_roots(at_z)] or found
+            if (
+                isinstance(self._f, Logarithm | PowerFunction)
+                and not self.summed
+                and self._real_form(order)
+            ):
+                pair = self.roots.pair  # the angle of a real pair is not that of its logarithm
+                if not self._convert(pair.mean).is_positive:
+                    found += nonzero(self._convert(pair.scale) * self.roots.radical)
+        self.conditions[order] = found
+
+    def _value(self, at: Expr, order: int) -> Value:
+        if (at, order) not in self._values:
+            self._values[at, order] = self._f.derivative(at, order)
+        return self._values[at, order]
+
+    def _at_all_roots(self, condition: Basic) -> list[Basic]:
+        if not condition.has(Z):
+            return [condition]
+        numerator = sympy.numer(sympy.together(condition.lhs - condition.rhs))
+        if not numerator.is_polynomial(Z):
+            return [c for root in self.roots.roots for c in nonzero(numerator.xreplace({Z: root}))]
+        norm = sympy.resultant(sympy.numer(sympy.together(self.roots.polynomial)), numerator, Z)
+        if is_zero(norm):
+            q = self.roots.polynomial.xreplace({Z: sympy.Symbol("z")})
+            raise DomainError(f"{self._f} is undefined at an eigenvalue, a root of {q}")
+        return nonzero(sympy.factor(norm))
+
+    def pieces(self, order: int, x: Factored) -> list[RootPart]:
+        self.require(order)
+        roots = self.roots
+        if not self.summed and (real := self._real_form(order)):
+            # c g(α) + c̄ g(ᾱ) for c = a + i b r, r = √(−radicand); and b r = b r² / r.
+            a, b = roots.linear(x)
+            two, radicand = roots.field.number(2), roots.pair.radicand
+            parts = [
+                (a * two, real[0], set()),
+                (b * radicand * two, with_held(1 / roots.radical, real[1]), set(radicand.powers)),
+            ]
+            return [
+                RootPart(self._plain(value), c, c.poles | more)
+                for c, value, more in parts
+                if c and value != 0
+            ]
+
+        def terms(c: Factored, names: Names) -> list[Term]:
+            if self.summed:
+                return [Term(self._convert(c), times(S.One, self._value(Z, order)))]
+            pairs = enumerate(names or roots.roots)
+            return [
+                Term(roots.at_root(c, i, names), self._named_value(i, order, at)) for i, at in pairs
+            ]
+
+        return [RootPart(terms, x, roots.poles(x))]
+
+    def _named_value(self, which: int, order: int, at: Expr) -> Expr:
+        root = self.roots.roots[which]
+        named = at is not root and self._alike
+        return times(S.One, self._value(at if named else root, order))
+
+    def _plain(self, value: Expr) -> Callable[[Factored, Names], list[Term]]:
+        return lambda c, names: [Term(self._convert(c), value)]
+
+    def is_real_form(self) -> bool:
+        return self._real_form(0) is not None
+
+    def _real_form(self, order: int) -> tuple[Expr, Expr] | None:
+        if self.roots.oscillates and order not in self._real:
+            if any(self._value(root, order).continued for root in self.roots.roots):
+                return None  # the real form would be 0/0
+            pair = self.roots.pair
+            frequency = self._convert(pair.scale) * self.roots.radical
+            self._real[order] = even_and_odd(self._f, self._convert(pair.mean), frequency, order)
+        return self._real.get(order)
+
+    def joined(self, terms: Sequence[Term]) -> list[Term]:
+        """The terms of one entry, one for each value; in Z, they become one sum over the roots."""
+        like: dict[Expr, list[Expr]] = {}
+        for coefficient, value in terms:
+            like.setdefault(value, []).append(coefficient)
+        terms = [Term(_gathered(coefficients), value) for value, coefficients in like.items()]
+        if not (self.summed and terms):
+            return terms
+        body = Add(*(term.coefficient * term.value for term in terms))
+        return [Term(S.One, RootSum(self.roots.polynomial, Lambda(Z, body)))]
+
+
+def _gathered(terms: list[Expr]) -> Expr:
+    """The sum, with the factors that all terms have in front."""
+    factors = [[x for x in Mul.make_args(term) if not x.is_Number] for term in terms]
+    front = Mul(*(x for x in factors[0] if all(x in others for others in factors)))
+    return front * Add(*(term / front for term in terms)) if len(terms) > 1 else terms[0]

@@ -1,0 +1,285 @@
+"""Scalar functions f: a short rule for each, which gives f⁽ʲ⁾ at an eigenvalue."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import factorial
+from typing import ClassVar
+
+import sympy
+from sympy import Basic, Dummy, Expr, I, KroneckerDelta, Mul, Pow, S, exp, log, pi
+from sympy.core.function import AppliedUndef
+
+from ..fields.exact import tidy
+from ..fields.zero import is_zero
+from ..spectrum.conditions import nonzero
+from ..support import limits
+from ..support.errors import DomainError, InputError
+from ..symbolic import constructors, guards
+from ..symbolic.singularities import continuation, divisors, is_safe_exponent, needs_real
+
+X = Dummy("x", dummy_index=0)  # the variable of every f; the fixed index survives pickling
+
+_COLLAPSING_DEGREE = 16
+_NOT_ANALYTIC = (
+    *(sympy.Abs, sympy.sign, sympy.re, sympy.im, sympy.arg, sympy.conjugate, sympy.Heaviside),
+    *(sympy.floor, sympy.ceiling, sympy.frac, sympy.Max, sympy.Min, sympy.Mod, sympy.Piecewise),
+    KroneckerDelta,
+)
+
+
+@dataclass(frozen=True)
+class Value:
+    """f⁽ʲ⁾(λ), as expr * held. `held` is a power whose digits are too many to write out."""
+
+    expr: Expr
+    held: Expr = S.One
+    conditions: tuple[Basic, ...] = ()
+    continued: bool = False  # is it the limit at a removable singularity?
+
+    def split(self) -> tuple[Expr, object]:
+        """Its rational factor, and what is the same for all its rational multiples."""
+        constant, rest = self.expr.as_coeff_Mul()
+        return constant, (rest, self.held)
+
+
+@dataclass(frozen=True)
+class Scalar:
+    """Any expression in X. The subclasses know better for their own functions."""
+
+    expr: Expr
+    entire: ClassVar[bool] = False  # known to have all derivatives everywhere
+
+    def derivative(self, at: Expr, order: int) -> Value:
+        self.require_real(at)
+        smooth = self._smooth_near(at) if order else _chosen_pieces(self.expr, at)
+        expr = smooth.diff(X, order) if order else smooth
+        value = _at(expr, at)
+        below = [_at(d, at) for d in divisors(expr, X)]
+        singular = not all(map(guards.is_finite, [value, *below])) or any(map(is_zero, below))
+        if singular and not value.has(sympy.Piecewise):
+            if (value := continuation(smooth, {X: at}, order)) is None:
+                raise self.undefined(at, order)
+            below = [d for s in sorted(value.free_symbols, key=str) for d in divisors(value, s)]
+        conditions = tuple(c for d in below for c in nonzero(d))
+        return Value(value, conditions=conditions, continued=singular)
+
+    def require_real(self, at: Expr) -> None:
+        if (part := needs_real(self.expr, X, at)) is not None:
+            shown = part.xreplace({X: sympy.Symbol("x")})
+            raise DomainError(f"{shown} needs real numbers, and has none at the eigenvalue {at}")
+
+    def subs(self, values: Mapping[Expr, Expr]) -> Scalar:
+        expr = guards.substitute(self.expr, values)
+        if not guards.is_finite(expr):
+            # New variables, since a value may hold a symbol that is itself replaced.
+            own = {x: Dummy() for x in sorted(self.symbols & values.keys(), key=str)}
+            expr = continuation(self.expr.xreplace(own), {own[x]: values[x] for x in own})
+        if expr is None:
+            raise DomainError(f"the function {self} is undefined at these values")
+        return scalar(expr)
+
+    @property
+    def symbols(self) -> set[Expr]:
+        return self.expr.free_symbols - {X}
+
+    @property
+    def collapses(self) -> bool:
+        """Is f a small rational function? Then each entry is best written as one fraction."""
+        powers = (p.exp for p in self.expr.atoms(Pow) if p.base.has(X))
+        small = all(e.is_Integer and abs(e) <= _COLLAPSING_DEGREE for e in powers)
+        return small and bool(self.expr.is_rational_function(X))
+
+    def undefined(self, at: Expr, order: int) -> DomainError:
+        if order == 0:
+            return DomainError(f"{self} is undefined at the eigenvalue {at}")
+        return DomainError(
+            f"{self} has no derivative of order {order} at the eigenvalue {at}; it needs one, "
+            "because that eigenvalue is repeated and the matrix is not diagonalisable there"
+        )
+
+    def _smooth_near(self, at: Expr) -> Expr:
+        """f near a point, where a kink such as abs(x) is on a known side; or else an error."""
+
+        def side(kink: Expr) -> Expr:
+            argument = kink.args[0]
+            sign = sympy.sign(argument.subs(X, at)) if argument.has(X) and at.is_real else None
+            if sign not in (1, -1) or not argument.subs(X, Dummy(real=True)).is_real:
+                return kink
+            return sign * argument if isinstance(kink, sympy.Abs) else kink.func(sign)
+
+        expr = self.expr.replace(lambda e: e.func in (sympy.Abs, sympy.sign, sympy.Heaviside), side)
+        if any(part.has(X) for part in expr.atoms(*_NOT_ANALYTIC)):
+            raise DomainError(
+                f"{self} is not known to be differentiable at the repeated eigenvalue {at}"
+            )
+        return expr
+
+    def __str__(self) -> str:
+        return str(self.expr.xreplace({X: sympy.Symbol("x")}))
+
+
+@dataclass(frozen=True)
+class Exponential(Scalar):
+    time: Expr
+    entire = True
+
+    def derivative(self, at: Expr, order: int) -> Value:
+        argument, factor = self.time * at, self.time**order
+        if not argument.is_Rational and _is_rational_function(argument):
+            value = constructors.exponential(argument)
+        elif guards.exp_digits(argument) > guards.READABLE_DIGITS:
+            return Value(factor, held=exp(argument, evaluate=False))
+        else:
+            value = exp(argument)
+        return Value(factor * value if order else value)
+
+    def subs(self, values: Mapping[Expr, Expr]) -> Scalar:
+        return exponential(_substituted(self.time, values, "the time"))
+
+    @property
+    def collapses(self) -> bool:
+        return self.time is S.Zero
+
+
+@dataclass(frozen=True)
+class Logarithm(Scalar):
+    """(log x + 2πik) / time, where k is `branch`, or what `branches` gives for an eigenvalue."""
+
+    branch: Expr = S.Zero
+    branches: tuple[tuple[Expr, Expr], ...] = ()
+    time: Expr = S.One
+
+    def derivative(self, at: Expr, order: int) -> Value:
+        if at is S.Zero:
+            raise DomainError("the logarithm does not exist: 0 is an eigenvalue")
+        if order:
+            value = (-1) ** (order - 1) * factorial(order - 1) / at**order
+        else:
+            value = log(at) + 2 * pi * I * self._branch_at(at)
+        return Value(value / self.time, conditions=tuple(nonzero(at) + nonzero(self.time)))
+
+    def _branch_at(self, at: Expr) -> Expr:
+        if not self.branches:
+            return self.branch
+        found = {k for value, k in self.branches if value == at or is_zero(value - at)}
+        if len(found) > 1:
+            listed = " and ".join(map(str, sorted(found)))
+            raise DomainError(
+                f"the repeated eigenvalue {at} is given the branches {listed}; "
+                "equal eigenvalues must lie on the same branch"
+            )
+        if not found:
+            raise DomainError(f"cannot tell which branch is meant for the eigenvalue {at}")
+        return found.pop()
+
+    def subs(self, values: Mapping[Expr, Expr]) -> Scalar:
+        branches = tuple((guards.substitute(value, values), k) for value, k in self.branches)
+        return logarithm(self.branch, branches, _substituted(self.time, values, "the time"))
+
+
+@dataclass(frozen=True)
+class PowerFunction(Scalar):
+    exponent: Expr
+
+    def derivative(self, at: Expr, order: int) -> Value:
+        p = self.exponent
+        if at is S.Zero:
+            return self._at_zero(order)
+        factor = Mul(*(p - i for i in range(order)))
+        if factor is S.Zero:
+            return Value(S.Zero)
+        if guards.power_digits(at, p) > limits.DIGITS.value:
+            return Value(factor, held=Pow(at, p - order, evaluate=False))
+        # Where λ is 0, λ^(p - j) is infinite for p < j.
+        safe = is_safe_exponent(p - order)
+        value = factor * guards.root_safe_power(at, p - order)
+        return Value(value, conditions=() if safe else tuple(nonzero(at)))
+
+    def _at_zero(self, order: int) -> Value:
+        p = self.exponent
+        if p.is_negative:
+            raise DomainError(f"the power {p} does not exist: 0 is an eigenvalue")
+        if sympy.re(p - order).is_positive:
+            return Value(S.Zero)
+        value = factorial(order) * KroneckerDelta(p, order)
+        if p.is_nonnegative and (p.is_integer or order == 0):
+            return Value(value)
+        if p.is_number or p.is_real is False:
+            raise self.undefined(S.Zero, order)
+        whole = sympy.Contains(p, S.Naturals0, evaluate=False)
+        return Value(value, conditions=(whole if order else sympy.Ge(p, 0),))
+
+    def subs(self, values: Mapping[Expr, Expr]) -> Scalar:
+        return power(_substituted(self.exponent, values, "the exponent"))
+
+
+def exponential(time: Expr) -> Exponential:
+    return Exponential(constructors.exponential(time * X) if time != 0 else S.One, time)
+
+
+def logarithm(
+    branch: Expr = S.Zero, branches: tuple[tuple[Expr, Expr], ...] = (), time: Expr = S.One
+) -> Logarithm:
+    if time.is_zero:
+        raise InputError("the time must not be 0")
+    return Logarithm((log(X) + 2 * pi * I * branch) / time, branch, branches, time)
+
+
+def power(exponent: Expr) -> PowerFunction:
+    return PowerFunction(X**exponent, exponent)
+
+
+def scalar(expr: Expr) -> Scalar:
+    """The rule for an expression in X."""
+    if isinstance(expr, exp) and not (time := expr.exp / X).has(X):
+        return exponential(time)
+    if expr == log(X):
+        return logarithm()
+    if expr.is_Pow and expr.base == X and not expr.exp.has(X):
+        return power(expr.exp)
+    return Scalar(_in_lowest_terms(expr))
+
+
+def _in_lowest_terms(expr: Expr) -> Expr:
+    """(x² − 1)/(x − 1) is x + 1, also at 1."""
+    if not (Scalar(expr).collapses and (before := divisors(expr, X))):
+        return expr
+    reduced = tidy(expr)
+    after = Mul(*divisors(reduced, X))
+    kept = all(tidy(after**_COLLAPSING_DEGREE / d).is_polynomial(X) for d in before)
+    return expr if kept else reduced
+
+
+def is_undefined(f: Scalar) -> bool:
+    return any(call.has(X) for call in f.expr.atoms(AppliedUndef))
+
+
+def _substituted(expr: Expr, values: Mapping[Expr, Expr], what: str) -> Expr:
+    result = guards.substitute(expr, values)
+    if not guards.is_finite(result):
+        raise DomainError(f"{what}, {expr}, is undefined at these values")
+    return result
+
+
+def _at(expr: Expr, at: Expr) -> Expr:
+    if expr.has(sympy.Derivative, sympy.Subs, sympy.Piecewise):
+        return expr.subs(X, at)
+    return guards.substitute(expr, {X: at})
+
+
+def _chosen_pieces(expr: Expr, at: Expr) -> Expr:
+    """Without the pieces that do not apply at this point, so that their poles do not count."""
+    return expr.replace(
+        lambda e: isinstance(e, sympy.Piecewise),
+        lambda e: sympy.Piecewise(*((piece, when.subs(X, at)) for piece, when in e.args)),
+    )
+
+
+def _is_rational_function(expr: Expr) -> bool:
+    if expr.is_Add or expr.is_Mul:
+        return all(map(_is_rational_function, expr.args))
+    if expr.is_Pow:
+        return expr.exp.is_Integer and _is_rational_function(expr.base)
+    return bool(expr.is_Rational or expr.is_Symbol)

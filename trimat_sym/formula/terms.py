@@ -1,0 +1,95 @@
+"""The terms of one entry, and the factors that stand in front of them."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from flint import fmpq
+from sympy import Expr, Mul, S
+
+from ..fields.atoms import Factored, Polynomial
+from ..fields.exact import Direction, Element, Symbolic
+from ..fields.factored import common_powers
+from ..spectrum.spectrum import Spectrum
+from ..symbolic import guards
+from ..symbolic.constructors import number
+from .scalar import Value
+
+Scaled = tuple[int, Any, Element]  # a coefficient, after its eigenvalue and what it multiplies
+
+
+class Term(NamedTuple):
+    coefficient: Expr
+    value: Expr  # of f, or of a derivative
+
+
+class Arranged(NamedTuple):
+    """An entry as it is read: front * sum(terms), in the order of the diagonal."""
+
+    front: Expr
+    terms: list[Term]
+
+
+def factor_out(spectrum: Spectrum, terms: list[Scaled]) -> tuple[Element, list[Scaled]]:
+    """The factors that all terms share, and the terms without them."""
+    field = spectrum.field
+    if (
+        not terms
+        or (len(terms) < 2 and terms[0][0] not in spectrum.root_sets)
+        or not isinstance(field, Symbolic)
+    ):
+        return field.one, terms
+    common = common_powers([value for _, _, value in terms])
+    if spectrum.root_sets:
+        common = {atom: e for atom, e in common.items() if not spectrum.is_bound(atom)}
+    if not common:
+        return field.one, terms
+    eigen, _, first = terms[0]
+    size = abs(first.constant)
+    front = Factored(size if all(abs(t[2].constant) == size for t in terms) else fmpq(1), common)
+    direction = spectrum.eigenvalues[eigen].direction
+    if _turnable(front) and field.factors(first / front, direction)[0] < 0:
+        front = -front  # the sign goes into a gap, and the first term is positive
+    return front, [(eigen, order, value.without(front)) for eigen, order, value in terms]
+
+
+def front_factors(
+    field: Symbolic, front: Factored, direction: Direction
+) -> tuple[fmpq, list[Expr]]:
+    """The front's factors, with one gap turned round if that saves a minus sign."""
+    constant, factors = field.factors(front, direction)
+    if constant < 0 and (gaps := _turnable(front)):
+        gap = min(gaps, key=lambda a: (front.powers[a], a.text))
+        turned = field.power(gap, front.powers[gap], -field.orientation(gap, direction))
+        factors[list(front.powers).index(gap)] = turned
+        constant = -constant
+    return constant, factors
+
+
+def _turnable(x: Factored) -> list[Polynomial]:
+    """The differences among the factors that change the sign when they are turned round."""
+    return [a for a, e in x.powers.items() if e % 2 and type(a) is Polynomial and a.is_difference]
+
+
+def scaled(spectrum: Spectrum, x: Element, eigen: int) -> Expr:
+    """An element that stands in front of, or alone in, the terms of an eigenvalue."""
+    field = spectrum.field
+    if not isinstance(field, Symbolic):
+        return field.to_sympy(x)
+    constant, factors = front_factors(field, x, spectrum.eigenvalues[eigen].direction)
+    return field.product(number(constant), factors)
+
+
+def times(coefficient: Expr, value: Value) -> Expr:
+    product = coefficient * value.expr
+    if value.held is S.One or product is S.Zero:
+        return product
+    factors = () if product is S.One else Mul.make_args(product)
+    return Mul(*factors, value.held, evaluate=False)
+
+
+def with_held(coefficient: Expr, value: Expr) -> Expr:
+    """The product with a value that `times` made, where a held power must stay as it is."""
+    held = [x for x in Mul.make_args(value) if guards.is_huge(x)]
+    rest = Mul(*(x for x in Mul.make_args(value) if x not in held))
+    return times(coefficient, Value(rest, *held[:1]))

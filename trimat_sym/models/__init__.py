@@ -1,0 +1,1 @@
+"""From a model, as people state it, to a formula."""

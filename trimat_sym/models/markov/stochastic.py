@@ -1,0 +1,69 @@
+"""Is a matrix stochastic, by rows or by columns, and if not, where does it fail?"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from decimal import Context, Decimal
+from typing import NamedTuple
+
+import sympy
+from sympy import Add, Expr
+
+from ...fields.zero import is_zero, sign
+from ...formula.formula import Place
+from ...numerics.digits import certain_value
+from ...spectrum.source import Source
+
+_ROUNDING = sympy.Rational(1, 50)
+
+
+class Sums(NamedTuple):
+    lines: str  # "rows", "columns" or "rows and columns"; where there is a fault, the nearer one
+    fault: str = ""
+    nearly: bool = True  # could rounding explain the fault?
+    possible: bool = False  # could values of the symbols remove it?
+
+
+def unit_sums(P: Source) -> Sums:
+    wrong = {}
+    for axis, word in enumerate(("row", "column")):
+        lines: list[list[Expr]] = [[] for _ in range(P.size)]
+        for place, entry in P.entries.items():
+            lines[place[axis]].append(entry)
+        totals = [Add(*line) for line in lines]
+        wrong[word] = [(n, total) for n, total in enumerate(totals) if not is_zero(total - 1)]
+    if found := [f"{word}s" for word in wrong if not wrong[word]]:
+        negative = negative_entries(P.entries)
+        fault = f"{P.place(*negative[0])} is negative, {short(P[negative[0]])}" if negative else ""
+        return Sums(" and ".join(found), fault, not negative)
+
+    def far(word: str) -> int:
+        return sum(not (x.is_comparable and abs(x - 1) <= _ROUNDING) for _, x in wrong[word])
+
+    word = min(wrong, key=lambda word: (far(word), len(wrong[word])))
+    fault = ", ".join(f"{word} {P.state(n)} sums to {short(total)}" for n, total in wrong[word][:8])
+    possible = any(all(x.free_symbols for _, x in totals) for totals in wrong.values())
+    return Sums(f"{word}s", fault + ", and so on" * (len(wrong[word]) > 8), not far(word), possible)
+
+
+def negative_entries(entries: Mapping[Place, Expr]) -> list[Place]:
+    """The entries that are certainly negative."""
+    return [place for place, entry in sorted(entries.items()) if sign(entry) == -1]
+
+
+def short(value: Expr) -> str:
+    """A value for a message: a decimal that ends in full, any other number roughly."""
+    if not value.is_number:
+        return str(value)
+    if value.is_Rational and 10**30 % value.q == 0 and abs(value) < 10**9:
+        return f"{Decimal(value.p * 10**30 // value.q).scaleb(-30, Context(60)):f}".rstrip(
+            "0"
+        ).rstrip(".")
+    return f"about {certain_value(value, 3)}"
+
+
+def transition(P: Source, place: Place, lines: str) -> str:
+    """With unit column sums, entry (n, m) leads from m to n."""
+    origin, target = place[::-1] if lines == "columns" else place
+    word = "" if P.labels else "state "
+    return f"from {word}{P.state(origin)} to {word}{P.state(target)}"

@@ -1,0 +1,120 @@
+"""Matrix functions in one call. The names are SciPy's and mpmath's."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from sympy import ImmutableMatrix, S, Symbol
+
+from .decomposition import decompose, decompose_beside
+from .reading.matrices import read_source
+from .reading.vocabulary import Vocabulary
+from .support import limits
+from .support.errors import InputError
+from .symbolic.stand_ins import shown
+
+
+def expm(B: Any, t: Any = 1) -> ImmutableMatrix:
+    """exp(tB) = Σ_{n≥0} (tB)ⁿ / n!.
+
+    >>> import trimat_sym as tm
+    >>> tm.expm([[-1, 0], [1, -1]], "t")
+    Matrix([
+    [  exp(-t),       0],
+    [t*exp(-t), exp(-t)]])
+    """
+    return decompose_beside(B, t).exp(t).matrix()
+
+
+def logm(P: Any, branch: int | Iterable[int] = 0) -> ImmutableMatrix:
+    """The L with exp(L) = P whose eigenvalues are log λ + 2πi·branch.
+
+    `branch` is an integer, or one integer for each eigenvalue; 0 gives the principal logarithm.
+
+    >>> import trimat_sym as tm
+    >>> tm.logm([[2, 1], [0, 2]])
+    Matrix([
+    [log(2),    1/2],
+    [     0, log(2)]])
+    """
+    return decompose(P).log(branch).matrix()
+
+
+def sqrtm(B: Any) -> ImmutableMatrix:
+    """The principal square root: R² = B, and each eigenvalue of R is a principal root.
+
+    >>> import trimat_sym as tm
+    >>> tm.sqrtm([[4, 0], [5, 9]])
+    Matrix([
+    [2, 0],
+    [1, 3]])
+    """
+    return powm(B, S.Half)
+
+
+def powm(B: Any, p: Any) -> ImmutableMatrix:
+    """The principal power B^p, for a number or a symbol p.
+
+    >>> import trimat_sym as tm
+    >>> tm.powm("[0 a; 0 0]", "n")
+    Matrix([
+    [KroneckerDelta(0, n), a*KroneckerDelta(1, n)],
+    [                   0,   KroneckerDelta(0, n)]])
+    """
+    return decompose_beside(B, p).power(p).matrix()
+
+
+def funm(B: Any, f: Any) -> ImmutableMatrix:
+    """f(B) = Σ_λ Σ_j f⁽ʲ⁾(λ) (B - λ)ʲ E_λ / j!, where E_λ is the spectral projector of λ.
+
+    f is a SymPy function such as sin or Function("f"), a Lambda, a callable, or text in x.
+
+    >>> import trimat_sym as tm
+    >>> tm.funm([[1, 0], [1, 2]], "f(x)")
+    Matrix([
+    [        f(1),    0],
+    [-f(1) + f(2), f(2)]])
+    """
+    parameters = Vocabulary.beside_function(f).symbols.values()
+    return decompose_beside(B, *parameters).apply(f).matrix()
+
+
+def read_matrix(
+    path_or_text: Any,
+    *,
+    labels: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    imaginary: str = "I",
+) -> ImmutableMatrix:
+    """The exact matrix in a file, in text, or in another library's object.
+
+    The notation is found by itself. Where a table can be read in two ways, `labels` ("none", "row",
+    "column" or "both") says where it has names, and `decimal` is "point" or "comma". `imaginary` is
+    the name of the imaginary unit, or "none".
+
+    >>> import trimat_sym as tm
+    >>> tm.read_matrix("[0.1 -2k; 0 12.5%]")
+    Matrix([
+    [1/10, -2*k],
+    [   0,  1/8]])
+    """
+    source = read_source(path_or_text, Vocabulary.chosen(labels, decimal, encoding, imaginary))
+    return shown(source.matrix(), source.symbols)
+
+
+def generic(d: int) -> ImmutableMatrix:
+    """The d×d lower triangular matrix with a symbol in each place, counted from 1.
+
+    >>> import trimat_sym as tm
+    >>> tm.generic(2)
+    Matrix([
+    [b1_1,    0],
+    [b2_1, b2_2]])
+    """
+    if isinstance(d, bool) or not hasattr(d, "__index__") or d < 1:
+        raise InputError(f"the size must be a positive integer, not {d!r}")
+    limits.DIMENSION.check(d, "the matrix")
+    states = range(1, d + 1)
+    return ImmutableMatrix([[Symbol(f"b{n}_{m}") if m <= n else 0 for m in states] for n in states])

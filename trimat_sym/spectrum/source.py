@@ -1,0 +1,59 @@
+"""The exact, sparse, square matrix that reading produces and the engine consumes."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from sympy import Expr, ImmutableMatrix, S
+
+from ..support.errors import DomainError
+from ..symbolic import guards
+from ..symbolic.constructors import sparse_matrix
+
+
+@dataclass(frozen=True)
+class Source:
+    size: int
+    entries: dict[tuple[int, int], Expr]  # without the zeros
+    labels: tuple[str, ...] | None = None  # names of the states
+
+    def __getitem__(self, place: tuple[int, int]) -> Expr:
+        return self.entries.get(place, S.Zero)
+
+    @cached_property
+    def symbols(self) -> frozenset[Expr]:
+        return frozenset().union(*(x.free_symbols for x in set(self.entries.values())))
+
+    def matrix(self) -> ImmutableMatrix:
+        return sparse_matrix((self.size, self.size), self.entries)
+
+    def state(self, n: int) -> str:
+        """How messages and formulas name a state: by its label, or counted from 1."""
+        return self.labels[n] if self.labels else str(n + 1)
+
+    def place(self, n: int, m: int) -> str:
+        return f"entry ({self.state(n)}, {self.state(m)})"
+
+    def subs(self, values: Mapping[Expr, Expr]) -> Source:
+        entries = {}
+        for place, entry in self.entries.items():
+            new = guards.substitute(entry, values)
+            if not guards.is_finite(new):
+                raise DomainError(
+                    f"{self.place(*place)} of the matrix, {entry}, is undefined at these values"
+                )
+            if new is not S.Zero:
+                entries[place] = new
+        return Source(self.size, entries, self.labels)
+
+
+class HoldsMatrix(ABC):
+    """A result of ours that can be passed where a matrix is wanted."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def _source(self) -> Source: ...

@@ -1,0 +1,1 @@
+"""What all parts share: errors, notes, limits and progress."""

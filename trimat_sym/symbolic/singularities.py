@@ -1,0 +1,126 @@
+"""Where an expression in one variable is undefined, and whether it can be continued there."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from math import factorial
+
+import sympy
+from flint import acb, arb, fmpq
+from sympy import Add, Basic, Dummy, Expr, Pow, S, cos, cosh, gamma, sin, sinh
+
+from . import guards
+from .balls import Evaluator, precision
+from .sampling import is_real, sample_points
+
+_POLES: list[tuple[tuple[type, ...], Callable[[Expr], list[Expr]]]] = [
+    ((sympy.tan, sympy.sec), lambda x: [cos(x)]),
+    ((sympy.cot, sympy.csc), lambda x: [sin(x)]),
+    ((sympy.tanh, sympy.sech), lambda x: [cosh(x)]),
+    ((sympy.coth, sympy.csch), lambda x: [sinh(x)]),
+    ((sympy.atanh, sympy.acoth), lambda x: [x - 1, x + 1]),
+    ((sympy.atan, sympy.acot), lambda x: [x**2 + 1]),
+    ((gamma, sympy.loggamma, sympy.polygamma), lambda x: [1 / gamma(x)]),
+    ((sympy.factorial,), lambda x: [1 / gamma(x + 1)]),
+    ((sympy.zeta, sympy.li), lambda x: [x - 1]),
+    ((sympy.log, sympy.arg, sympy.asec, sympy.acsc, sympy.asech, sympy.acsch), lambda x: [x]),
+    ((sympy.Ei, sympy.Ci, sympy.Chi, sympy.expint, sympy.bessely, sympy.besselk), lambda x: [x]),
+]
+_REAL_ONLY = (sympy.Max, sympy.Min, sympy.Heaviside, sympy.Mod, sympy.atan2)
+_ORDERED = (sympy.Lt, sympy.Le, sympy.Gt, sympy.Ge)
+
+_STEP_BITS = 160  # a continuation is tested at a distance of 2^-160
+_MARGIN_BITS = 16
+_DIRECTIONS = 13
+
+
+def divisors(expr: Expr, x: Expr) -> list[Expr]:
+    """What must not vanish for the expression to be defined, as far as it depends on x."""
+    found = [p.base for p in expr.atoms(Pow) if not is_safe_exponent(p.exp)]
+    for call in expr.atoms(sympy.Function):
+        argument = call.args[0 if isinstance(call, sympy.zeta) else -1]
+        found += [d for kinds, rule in _POLES if isinstance(call, kinds) for d in rule(argument)]
+    return sorted((d for d in set(found) if d.has(x)), key=sympy.default_sort_key)
+
+
+def is_safe_exponent(p: Expr) -> bool:
+    """Is 0^p finite? A symbol of unknown sign counts as nonnegative, as the n of P^n does."""
+    plain = {s: Dummy(nonnegative=True) for s in p.free_symbols if s.is_nonnegative is None}
+    p = p.xreplace(plain)
+    return bool(p.is_nonnegative or (p.is_number and sympy.re(p).is_positive))
+
+
+def has_real_parts(expr: Expr) -> bool:
+    return bool(expr.has(*_REAL_ONLY, *_ORDERED))
+
+
+def needs_real(expr: Expr, x: Expr, at: Expr) -> Basic | None:
+    """A part such as max(x, 0) that takes real numbers only, and gets another at this point."""
+    for part in sorted(expr.atoms(*_REAL_ONLY, *_ORDERED), key=sympy.default_sort_key):
+        for argument in (arg for arg in part.args if arg.has(x)):
+            try:
+                value = argument.subs(x, at)
+            except (TypeError, ValueError):  # an inner part refuses already
+                return part
+            if value.is_real is False or (value.is_number and is_real(value) is False):
+                return part
+    return None
+
+
+def continuation(expr: Expr, point: Mapping[Expr, Expr], order: int = 0) -> Expr | None:
+    """The derivative of this order at a removable singularity, or None if it is not one.
+
+    SymPy's series looks along one ray, so it also "continues" |x|/x and exp(-1/x²). We therefore
+    accept its Taylor polynomial only if balls confirm it from many directions in the plane.
+    A point in several variables is for order 0 only.
+    """
+    h = Dummy("h", positive=True)
+    ray = expr.xreplace({x: at + (i + 1) * h for i, (x, at) in enumerate(point.items())})
+    # SymPy finds no series at a pole of coth, nor for sinc of a multiple.
+    ray = ray.replace(sympy.coth, lambda x: cosh(x) / sinh(x))
+    ray = ray.replace(sympy.sinc, lambda x: sin(x) / x)
+    try:
+        series = sympy.series(ray, h, 0, order + 1).removeO()
+    except Exception:  # it has many ways to say that there is no expansion
+        return None
+    terms = [term.as_independent(h, as_Add=False) for term in Add.make_args(sympy.expand(series))]
+    taylor = [Add(*(c for c, power in terms if power == h**j)) for j in range(order + 1)]
+    if all(map(guards.is_finite, taylor)) and _fits(expr, point, taylor):
+        return factorial(order) * sympy.factor_terms(taylor[order])
+    return None
+
+
+def _fits(expr: Expr, point: Mapping[Expr, Expr], taylor: list[Expr]) -> bool:
+    """Is the remainder far smaller than the last power of the step, all around the point?"""
+    order = len(taylor) - 1
+    parameters = (expr.free_symbols - point.keys()).union(*(x.free_symbols for x in point.values()))
+    samples = list(sample_points(parameters, 3))
+    with precision(_STEP_BITS * (order + 40)):
+        step = arb(2) ** -_STEP_BITS
+        for sample in samples:
+            evaluate = Evaluator(sample, sampling=True)
+            coefficients = list(map(evaluate, taylor))
+            scale = 1 + abs(coefficients[-1])
+            for turn in range(_DIRECTIONS):
+                steps = [
+                    step * acb(fmpq(2 * turn * (i + 1) + i, _DIRECTIONS)).exp_pi_i()
+                    for i in range(len(point))
+                ]
+                near = evaluate
+                for (x, at), offset in zip(point.items(), steps, strict=True):
+                    near = near.at(x, evaluate(at) + offset)
+                remainder = near(expr) - sum(c * steps[0] ** j for j, c in enumerate(coefficients))
+                if not abs(remainder) < scale * step**order * arb(2) ** -_MARGIN_BITS:
+                    return False
+    return bool(samples)
+
+
+def is_entire(expr: Expr, x: Expr) -> bool:
+    """Is it built from x by sums, products, exp, sin, cos, sinh, cosh and erf alone?"""
+    if expr == x or not expr.has(x):
+        return True
+    if expr.is_Pow:
+        whole = expr.exp.is_Integer and expr.exp > S.Zero
+        return bool(whole and is_entire(expr.base, x))
+    smooth = (Add, sympy.Mul, sympy.exp, sin, cos, sinh, cosh, sympy.erf, sympy.erfc, sympy.sinc)
+    return isinstance(expr, smooth) and all(is_entire(arg, x) for arg in expr.args)
