@@ -16,7 +16,8 @@ from pages import IMAGES, publish
 from timing import matrix, short, t, timed
 
 import trimat_sym as tm
-from trimat_sym.symbolic.constructors import allocating, node, rational
+from trimat_sym.support.memory import allocating
+from trimat_sym.symbolic.constructors import node, rational
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 GROWTH = {

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from .support.errors import DomainError, InputError, LimitError, TrimatError, UndecidedError
+from .support.notes import Note
 
 __version__ = "0.1.0"
 
@@ -15,6 +16,7 @@ __all__ = [
     "Embedding",
     "InputError",
     "LimitError",
+    "Note",
     "Report",
     "TrimatError",
     "UndecidedError",
@@ -28,6 +30,7 @@ __all__ = [
     "parlett",
     "powm",
     "read_matrix",
+    "solve",
     "solve_ode",
     "sqrtm",
     "verify",
@@ -37,29 +40,29 @@ __all__ = [
 if TYPE_CHECKING:
     from .closed_form import ClosedForm
     from .decomposition import Decomposition, decompose
-    from .equations import solve_ode
+    from .equations import solve, solve_ode
     from .markov import Embedding, embedding, generator
     from .shortcuts import expm, funm, generic, logm, powm, read_matrix, sqrtm
     from .theorems.report import Check, Report
     from .verification import parlett, verify, verify_claim
 else:
-    # SymPy is loaded on first use, so that `trimat --help` answers at once.
-    _MODULES = (
-        "closed_form",
-        "decomposition",
-        "shortcuts",
-        "markov",
-        "equations",
-        "theorems.report",
-        "verification",
-    )
+    # A module is loaded when one of its names is first used, so that `trimat --help` answers at
+    # once, and `trimat exp` does not wait for the theorems.
+    _MODULES = {
+        "closed_form": "ClosedForm",
+        "decomposition": "Decomposition decompose",
+        "shortcuts": "expm funm generic logm powm read_matrix sqrtm",
+        "markov": "Embedding embedding generator",
+        "equations": "solve solve_ode",
+        "theorems.report": "Check Report",
+        "verification": "parlett verify verify_claim",
+    }
 
     def __getattr__(name: str) -> object:
-        if name in __all__:
-            for module in _MODULES:
-                members = vars(import_module(f".{module}", __name__))
-                globals().update({key: members[key] for key in __all__ if key in members})
-            return globals()[name]
+        for module, names in _MODULES.items():
+            if name in names.split():
+                globals()[name] = getattr(import_module(f".{module}", __name__), name)
+                return globals()[name]
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:

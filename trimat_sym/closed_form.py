@@ -1,33 +1,39 @@
-"""The closed form of a function of a matrix."""
+"""The one type of result: a function of a matrix, or a solution."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from sympy import Basic, Expr, ImmutableMatrix, S
 
-from .codegen.c import c_code
-from .codegen.python import python_code
-from .formula.formula import Formula, Place
-from .handles import Handle, index, place, selection
+from .formula.formula import matrix_function
+from .formula.result import Place, Result
+from .formula.storage import Handle, Stored, restore_result, store_result
+from .models.markov.stochastic import note_negative_probabilities
 from .numerics.digits import certain
 from .numerics.doubles import numpy_function
-from .reading.objects import read_symbols, read_values
+from .output.formats import LANGUAGES, Request, write_result
+from .output.plots import plot
+from .reading.argument_types import Entry, Index, ScalarLike, Selection, SymbolLike, Values
+from .reading.indices import place, selection
+from .reading.objects import read_value
+from .reading.substitutions import read_symbols, read_values
+from .reading.vocabulary import Vocabulary
 from .spectrum.source import Source
-from .storage import Stored, formula_state, restore_formula
 from .support.errors import InputError
+from .support.memory import allocating
 from .symbolic.balls import LOCK
-from .symbolic.constructors import allocating, sparse_matrix
+from .symbolic.constructors import sparse_matrix
 from .symbolic.stand_ins import shown
-from .writing.latex import as_latex, as_mathjax
-from .writing.pages import Layout, formula_document
+from .writing.latex import as_mathjax
 from .writing.previews import formula_preview
 from .writing.text import as_text
 
 
 class ClosedForm(Handle):
-    """f(B), with entries that are computed on demand. A `Decomposition` makes it.
+    """f(B) or a solution, with entries on demand. A `Decomposition` or `solve` makes it.
 
     >>> import trimat_sym as tm
     >>> F = tm.decompose("[-a 0; a -b]").exp("t")
@@ -37,39 +43,63 @@ class ClosedForm(Handle):
     (Ne(a, b),)
     """
 
-    __slots__ = ("_formula",)
-    _formula: Formula
+    __slots__ = ("_result",)
+    _result: Result
 
-    def __init__(self, formula: Formula) -> None:
-        object.__setattr__(self, "_formula", formula)
+    def __init__(self, result: Result) -> None:
+        object.__setattr__(self, "_result", result)
 
     def __getstate__(self) -> Stored:
-        return formula_state(self._formula)
+        return store_result(self._result)
 
-    def __setstate__(self, state: Stored) -> None:
-        object.__setattr__(self, "_formula", restore_formula(state))
+    def __setstate__(self, stored: Stored) -> None:
+        object.__setattr__(self, "_result", restore_result(stored))
 
-    def __getitem__(self, key: Any) -> Any:
-        """The entry F[n, m], counted from 0; or a matrix, for slices such as F[:, m]."""
-        return self._shown(self._select(key, self._formula.entries))
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of rows and columns. A solution has one column."""
+        return self._result.shape
+
+    @property
+    def states(self) -> tuple[str, ...] | None:
+        """The names of the rows, if they have names."""
+        return self._result.caption.states
+
+    @property
+    def free_symbols(self) -> set[Expr]:
+        """The symbols of the problem, which `subs` can replace."""
+        return set(self._shown(tuple(self._result.symbols)))
+
+    def __getitem__(self, key: Selection) -> Any:
+        """The entry F[n, m], by names or counted from 0; a matrix, for slices such as F[:, m].
+
+        Of a solution, S[n] is one row.
+        """
+        return self._shown(self._select(key, self._result.entries))
 
     def _shown(self, value: Any) -> Any:
         with LOCK:
-            return shown(value, self._formula.symbols)
+            return shown(value, self._result.symbols)
 
     def _source(self) -> Source:
-        formula, source = self._formula, self._formula.spectrum.source
-        cells = {place: x for place, x in formula.cells(formula.places()).items() if x != 0}
-        return Source(source.size, cells, source.labels)
+        result, (rows, columns) = self._result, self.shape
+        if rows != columns:
+            raise InputError(f"the matrix must be square, and this one is {rows} by {columns}")
+        cells = {place: x for place, x in result.cells(result.places()).items() if x != 0}
+        return Source(rows, cells, self.states, result.caption.assumptions)
 
     def _select(self, key: Any, compute: Callable[[Sequence[Place]], list[Expr]]) -> Any:
-        rows, columns, single = selection(key, self._formula.spectrum.size)
-        reaches = self._formula.spectrum.reaches
+        result = self._result
+        rows, columns, single = selection(key, self.shape, self.states, result.caption.is_column)
+        reaches = result.reaches
         cells = [(i, j) for i, n in enumerate(rows) for j, m in enumerate(columns) if reaches(n, m)]
         values = compute([(rows[i], columns[j]) for i, j in cells])
         if single:
             return values[0] if values else S.Zero
         return sparse_matrix((len(rows), len(columns)), dict(zip(cells, values, strict=True)))
+
+    def _place(self, entry: Entry) -> Place:
+        return place(entry, self.shape, self.states, self._result.caption.is_column)
 
     def matrix(self) -> ImmutableMatrix:
         """All entries.
@@ -80,35 +110,60 @@ class ClosedForm(Handle):
         [       1,    0],
         [2**n - 1, 2**n]])
         """
-        return self._shown(self._formula.matrix())
+        return self._shown(self._result.matrix())
 
-    def terms(self, n: int, m: int) -> tuple[tuple[Expr, Expr, int], ...]:
+    def terms(self, n: Index, m: Index) -> tuple[tuple[Expr, Expr, int], ...]:
         """Triples (c, λ, j), such that entry (n, m) is the sum of c · f⁽ʲ⁾(λ).
 
         >>> import trimat_sym as tm
         >>> tm.decompose("[a 0; c a]").apply("sin(x)").terms(1, 0)
         ((c, a, 1),)
         """
-        size = self._formula.spectrum.size
+        formula = matrix_function(self._result, "terms")
         with LOCK:
-            return self._shown(tuple(self._formula.terms(index(n, size), index(m, size))))
+            return self._shown(tuple(formula.terms(*self._place((n, m)))))
 
     @property
     def conditions(self) -> tuple[Basic, ...]:
         """The formula holds wherever B is defined and all of these are true."""
-        return self._shown(self._formula.conditions())
+        return self._shown(self._result.conditions())
 
-    def subs(self, values: Any) -> ClosedForm:
+    def subs(self, values: Values) -> ClosedForm:
         """The closed form with values for symbols, all put in at once. Gaps may close.
+
+        `values` is a dictionary from symbols or names, or text such as "k=0.1,t=2".
 
         >>> import trimat_sym as tm
         >>> tm.decompose("[-a 0; a -b]").exp("t").subs({"b": "a"})[1, 0]
         a*t*exp(-a*t)
         """
         with LOCK:
-            return ClosedForm(self._formula.subs(read_values(values, self._formula.symbols)))
+            result = self._result
+            read = read_values(values, result.symbols, result.caption.assumptions)
+            return ClosedForm(result.subs(read))
 
-    def latex(self, form: str = "sum", entry: tuple[int, int] | None = None) -> str:
+    def write(
+        self,
+        format: str = "text",
+        *,
+        form: str = "sum",
+        entry: Entry | None = None,
+        digits: int | None = None,
+        standalone: bool = False,
+    ) -> str:
+        """What the command line prints, with the options of the same names.
+
+        >>> import trimat_sym as tm
+        >>> print(tm.solve("x' = -k*x; x(0) = 1").write())
+        x(t) = exp(-k*t)
+        """
+        only = None if entry is None else self._place(entry)
+        request = Request(format, form, only, digits, standalone)
+        with LOCK, allocating():
+            note_negative_probabilities(self._result)
+            return write_result(self._result, request)
+
+    def latex(self, form: str = "sum", entry: Entry | None = None) -> str:
         r"""LaTeX that needs only amsmath, for all entries or for one, with the conditions.
 
         `form` is "sum", "difference", "recursive" or "divided".
@@ -120,21 +175,19 @@ class ClosedForm(Handle):
           P_{21} &= k_{1} t \, e^{-k_{1} t}
         \end{align*}
         """
-        with LOCK, allocating():
-            return as_latex(formula_document(self._formula, form, Layout(self._place(entry))))
-
-    def _place(self, entry: Any) -> Place | None:
-        return None if entry is None else place(entry, self._formula.spectrum.size)
+        return self.write("latex", form=form, entry=entry)
 
     def __repr__(self) -> str:
         with LOCK:
-            return as_text(formula_preview(self._formula))
+            return as_text(formula_preview(self._result))
 
     def _repr_latex_(self) -> str:
         with LOCK:
-            return as_mathjax(formula_preview(self._formula))
+            return as_mathjax(formula_preview(self._result))
 
-    def evalf(self, digits: int = 15, subs: Any = None, *, entry: Any = None) -> Any:
+    def evalf(
+        self, digits: int = 15, subs: Values | None = None, *, entry: Selection | None = None
+    ) -> Any:
         """The matrix of numbers, each correct to `digits` significant digits.
 
         With `entry`, only that entry (n, m), or those slices, are computed.
@@ -145,11 +198,11 @@ class ClosedForm(Handle):
         0.36787944117144232160
         """
         with LOCK:
-            formula = self._formula if subs is None else self.subs(subs)._formula
+            result = self._result if subs is None else self.subs(subs)._result
             key = (slice(None), slice(None)) if entry is None else entry
-            return self._select(key, lambda places: certain(formula, places, digits))
+            return self._select(key, lambda places: certain(result, places, digits))
 
-    def lambdify(self, args: Any) -> Callable[..., Any]:
+    def lambdify(self, args: SymbolLike | Iterable[SymbolLike]) -> Callable[..., Any]:
         """A NumPy function of these symbols or names, accurate also where eigenvalues meet.
 
         Its arguments are broadcast, and the last two axes of its result are the matrix.
@@ -159,7 +212,7 @@ class ClosedForm(Handle):
         >>> P(1, 1, [1, 1 + 1e-15, 2])[:, 1, 0].round(12)
         array([0.36787944, 0.36787944, 0.23254416])
         """
-        return numpy_function(self._formula, read_symbols(args, self._formula.symbols))
+        return numpy_function(self._result, read_symbols(args, self._result.symbols))
 
     def code(self, language: str = "python") -> str:
         """The source of one function, in "python" for NumPy or in "c" for C99 and libm.
@@ -171,7 +224,25 @@ class ClosedForm(Handle):
         >>> "void expm(double t, double a, double lambda_, double out[2][2])" in source
         True
         """
-        if language not in ("python", "c"):
-            raise InputError(f'the language must be "python" or "c", not {language!r}')
+        if language not in LANGUAGES:
+            raise InputError(
+                f"the language must be one of {', '.join(LANGUAGES)}, not {language!r}"
+            )
         with LOCK:
-            return (c_code if language == "c" else python_code)(self._formula) + "\n"
+            return write_result(self._result, Request(language)) + "\n"
+
+    def plot(
+        self,
+        path: str | os.PathLike[str],
+        until: ScalarLike,
+        *,
+        entry: Entry | None = None,
+        log: bool = False,
+    ) -> None:
+        """Draw all entries, or one, from time 0 to `until`, into a .png, .pdf or .svg file.
+
+        Each other symbol needs a value from `subs`. With `log`, both axes are logarithmic.
+        """
+        places = self._result.places() if entry is None else [self._place(entry)]
+        end = read_value(until, Vocabulary(), "the last time")
+        plot(self._result, places, end, os.fsdecode(path), log)

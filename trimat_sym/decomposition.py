@@ -3,30 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sympy import Basic, Expr, ImmutableMatrix
 
 from .closed_form import ClosedForm
 from .formula import scalar
 from .formula.formula import Formula
-from .handles import Handle, index
+from .formula.storage import Handle, Stored, restore_source, store_source
+from .output.formats import Request, write_theta
+from .reading.argument_types import Assume, FunctionLike, Index, MatrixLike, ScalarLike, Values
 from .reading.choice_of_f import function_rule, log_rule
-from .reading.matrices import read_source
+from .reading.indices import index, place
+from .reading.matrices import read_problem
 from .reading.objects import read_value
+from .reading.options import Reading
+from .reading.substitutions import read_values
 from .reading.vocabulary import Vocabulary
 from .spectrum.analysis import analyse
 from .spectrum.conditions import distinct, gap_conditions
 from .spectrum.source import Source
 from .spectrum.spectrum import Spectrum
-from .storage import Stored, restore_spectrum, spectrum_state
 from .support.errors import DomainError
+from .support.memory import allocating
 from .symbolic.balls import LOCK
 from .symbolic.constructors import sparse_matrix
 from .symbolic.stand_ins import shown
 from .writing.latex import as_mathjax
 from .writing.previews import spectrum_preview
 from .writing.text import as_text
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
 class Decomposition(Handle):
@@ -45,10 +53,20 @@ class Decomposition(Handle):
         object.__setattr__(self, "_spectrum", spectrum)
 
     def __getstate__(self) -> Stored:
-        return spectrum_state(self._spectrum)
+        return store_source(self._spectrum.source)
 
-    def __setstate__(self, state: Stored) -> None:
-        object.__setattr__(self, "_spectrum", restore_spectrum(state))
+    def __setstate__(self, stored: Stored) -> None:
+        object.__setattr__(self, "_spectrum", analyse(restore_source(stored)))
+
+    @property
+    def states(self) -> tuple[str, ...] | None:
+        """The names of the rows and columns, if they have names."""
+        return self._spectrum.source.labels
+
+    @property
+    def free_symbols(self) -> set[Expr]:
+        """The symbols of B."""
+        return set(self._shown(tuple(self._spectrum.source.symbols)))
 
     @property
     def eigenvalues(self) -> tuple[Expr, ...]:
@@ -61,7 +79,7 @@ class Decomposition(Handle):
         with LOCK:
             return self._shown(distinct(gap_conditions(self._spectrum, self._spectrum.poles())))
 
-    def theta(self, n: int, k: int, m: int) -> Expr:
+    def theta(self, n: Index, k: Index, m: Index) -> Expr:
         """θ_n(k,m), the coefficient of f(b_kk) in entry (n, m) of f(B), counted from 0.
 
         >>> import trimat_sym as tm
@@ -69,7 +87,7 @@ class Decomposition(Handle):
         c/(a - b)
         """
         spectrum = self._spectrum
-        n, k, m = (index(i, spectrum.size) for i in (n, k, m))
+        n, k, m = (index(i, spectrum.size, self.states) for i in (n, k, m))
         if spectrum.is_repeated(k):
             raise DomainError(
                 f"θ needs a simple eigenvalue, and {self.eigenvalues[k]} is repeated; "
@@ -78,7 +96,7 @@ class Decomposition(Handle):
         with LOCK:
             return self._shown(spectrum.projection(n, k, m))
 
-    def projector(self, k: int) -> ImmutableMatrix:
+    def projector(self, k: Index) -> ImmutableMatrix:
         """The spectral projector onto the generalised eigenspace of eigenvalue k.
 
         >>> import trimat_sym as tm
@@ -88,12 +106,12 @@ class Decomposition(Handle):
         [-1, 0]])
         """
         spectrum, size = self._spectrum, self._spectrum.size
-        k = index(k, size)
+        k = index(k, size, self.states)
         with LOCK:
             entries = {(n, m): spectrum.projection(n, k, m) for n, m in spectrum.places()}
         return self._shown(sparse_matrix((size, size), entries))
 
-    def apply(self, f: Any) -> ClosedForm:
+    def apply(self, f: FunctionLike) -> ClosedForm:
         """f(B), for a SymPy function, a Lambda, a Python callable, or text in x.
 
         >>> import trimat_sym as tm
@@ -102,7 +120,7 @@ class Decomposition(Handle):
         """
         return self._close(function_rule(f, self._spectrum, self._vocabulary()))
 
-    def exp(self, t: Any = 1) -> ClosedForm:
+    def exp(self, t: ScalarLike = 1) -> ClosedForm:
         """exp(tB).
 
         >>> import trimat_sym as tm
@@ -120,7 +138,7 @@ class Decomposition(Handle):
         """
         return self._close(log_rule(branch, self._spectrum))
 
-    def power(self, p: Any) -> ClosedForm:
+    def power(self, p: ScalarLike) -> ClosedForm:
         """The principal power B^p, for a number or a symbol p.
 
         >>> import trimat_sym as tm
@@ -128,6 +146,41 @@ class Decomposition(Handle):
         3**(n - 1)*n
         """
         return self._close(scalar.power(read_value(p, self._vocabulary(), "the exponent")))
+
+    def subs(self, values: Values) -> Decomposition:
+        """The decomposition of the matrix with these values for its symbols.
+
+        >>> import trimat_sym as tm
+        >>> tm.decompose("[a 0; c b]").subs({"b": 0}).theta(1, 0, 0)
+        c/a
+        """
+        source = self._spectrum.source
+        with LOCK:
+            read = read_values(values, source.symbols, source.assumptions)
+            return Decomposition(analyse(source.subs(read)))
+
+    def write(
+        self,
+        format: str = "text",
+        *,
+        entry: tuple[Index, Index] | None = None,
+        digits: int | None = None,
+        standalone: bool = False,
+        steps: bool = False,
+    ) -> str:
+        """The table of θ that `trimat theta` prints, with the options of the same names.
+
+        >>> import trimat_sym as tm
+        >>> print(tm.decompose("[1 0; c 2]").write(entry=(1, 0)))
+        # The coefficients theta_n(k,m) that are not 0 are
+        theta_2(1,1) = -c
+        theta_2(2,1) = c
+        """
+        shape = (self._spectrum.size, self._spectrum.size)
+        only = None if entry is None else place(entry, shape, self.states, column=False)
+        request = Request(format, "sum", only, digits, standalone)
+        with LOCK, allocating():
+            return write_theta(self._spectrum, request, steps)
 
     def __repr__(self) -> str:
         with LOCK:
@@ -145,23 +198,26 @@ class Decomposition(Handle):
             return shown(value, self._spectrum.source.symbols)
 
     def _vocabulary(self) -> Vocabulary:
-        return Vocabulary.of(self._spectrum.source.symbols)
+        source = self._spectrum.source
+        return Vocabulary.of(source.symbols, source.assumptions)
 
     def _close(self, f: scalar.Scalar) -> ClosedForm:
         with LOCK:
             return ClosedForm(Formula(self._spectrum, f))
 
 
-def decompose(B: Any) -> Decomposition:
+def decompose(B: MatrixLike, assume: Assume = None, **reading: Unpack[Reading]) -> Decomposition:
     """The decomposition of a square matrix, from which f(B)_nm = Σ_k f(b_kk) θ_n(k,m).
+
+    `assume` holds facts such as "k>0". The other keywords are those of `read_matrix`.
 
     >>> import trimat_sym as tm
     >>> tm.decompose([[1, 0], [1, 2]]).theta(1, 1, 0)
     1
     """
-    return decompose_beside(B)
+    return Decomposition(analyse(read_problem(B, (), assume, reading)[0]))
 
 
-def decompose_beside(B: Any, *others: Any) -> Decomposition:
+def decompose_beside(B: MatrixLike, *others: object) -> Decomposition:
     """The same, where a name in the text of B means the symbol that another argument holds."""
-    return Decomposition(analyse(read_source(B, Vocabulary.of(others))))
+    return Decomposition(analyse(read_problem(B, others, None, {})[0]))

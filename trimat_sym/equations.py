@@ -2,22 +2,73 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from sympy import ImmutableMatrix, S
 
+from .closed_form import ClosedForm
 from .models.equations.forcing import solution
+from .models.equations.systems import solve_system
+from .reading.argument_types import (
+    Assume,
+    MatrixLike,
+    ScalarLike,
+    SymbolLike,
+    TextLike,
+    Values,
+    VectorLike,
+)
 from .reading.containers import is_frame, names_of
-from .reading.matrices import read_source
+from .reading.equations import read_system, time_name
+from .reading.files import read_statements
+from .reading.matrices import read_problem
 from .reading.objects import read_value
+from .reading.options import Reading, read_options
+from .reading.substitutions import read_values
 from .reading.vectors import read_vector, take_vector
 from .reading.vocabulary import Vocabulary
 from .support.errors import InputError
 from .symbolic.balls import LOCK
 from .symbolic.stand_ins import check_indices, shown
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
-def solve_ode(B: Any, x0: Any, t: Any, forcing: Any = None) -> ImmutableMatrix:
+
+def solve(
+    equations: TextLike,
+    t: SymbolLike = "t",
+    assume: Assume = None,
+    *,
+    at: Values | None = None,
+    **reading: Unpack[Reading],
+) -> ClosedForm:
+    """The solution of linear differential equations, given as text or a file, as one column.
+
+    `at` gives values to symbols. The other keywords are those of `decompose`.
+
+    >>> import trimat_sym as tm
+    >>> S = tm.solve("x' = -k*x + R; x(0) = 0")
+    >>> S["x"], S.conditions
+    (R*(1 - exp(-k*t))/k, (Ne(k, 0),))
+    """
+    assumptions, table = read_options(assume, reading)
+    vocabulary = Vocabulary.of([t], assumptions)
+    with LOCK:
+        text = read_statements(equations, table.encoding)
+        system = read_system(text, time_name(t), vocabulary)
+        result = solve_system(system, text)
+        if at:
+            values = read_values(at, result.symbols, assumptions)
+            vocabulary.learn(values.values())
+            result = result.subs(values)
+    vocabulary.require_assumed()
+    return ClosedForm(result)
+
+
+def solve_ode(
+    B: MatrixLike, x0: VectorLike, t: ScalarLike, forcing: VectorLike | None = None
+) -> ImmutableMatrix:
     """The column x(t) with x' = Bx + forcing and x(0) = x0.
 
     Each entry of `forcing` is a sum of products of powers of t, exponentials and sinusoids.
@@ -29,9 +80,8 @@ def solve_ode(B: Any, x0: Any, t: Any, forcing: Any = None) -> ImmutableMatrix:
     """
     start = take_vector(x0, "x0")
     drive = None if forcing is None else take_vector(forcing, "the forcing")
-    vocabulary = Vocabulary.of([t, *start.cells, *(drive.cells if drive else ())])
-    source = read_source(B, vocabulary)
-    vocabulary.learn(source.symbols)
+    beside = [t, *start.cells, *(drive.cells if drive else ())]
+    source, vocabulary = read_problem(B, beside, None, {})
     time = read_value(t, vocabulary, "the time")
     if not time.is_Symbol:
         raise InputError(f"the time must be a symbol, not {time}; substitute a value afterwards")

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING
 
-from sympy import ImmutableMatrix, S, Symbol
+from sympy import ImmutableMatrix, S
 
 from .decomposition import decompose, decompose_beside
-from .reading.matrices import read_source
-from .reading.vocabulary import Vocabulary
-from .support import limits
-from .support.errors import InputError
+from .reading.argument_types import FunctionLike, MatrixLike, ScalarLike
+from .reading.matrices import read_problem
+from .reading.options import Reading
+from .reading.scalar_functions import parameters_of
+from .spectrum.source import generic_source
 from .symbolic.stand_ins import shown
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
-def expm(B: Any, t: Any = 1) -> ImmutableMatrix:
+
+def expm(B: MatrixLike, t: ScalarLike = 1) -> ImmutableMatrix:
     """exp(tB) = Σ_{n≥0} (tB)ⁿ / n!.
 
     >>> import trimat_sym as tm
@@ -27,7 +31,7 @@ def expm(B: Any, t: Any = 1) -> ImmutableMatrix:
     return decompose_beside(B, t).exp(t).matrix()
 
 
-def logm(P: Any, branch: int | Iterable[int] = 0) -> ImmutableMatrix:
+def logm(P: MatrixLike, branch: int | Iterable[int] = 0) -> ImmutableMatrix:
     """The L with exp(L) = P whose eigenvalues are log λ + 2πi·branch.
 
     `branch` is an integer, or one integer for each eigenvalue; 0 gives the principal logarithm.
@@ -41,7 +45,7 @@ def logm(P: Any, branch: int | Iterable[int] = 0) -> ImmutableMatrix:
     return decompose(P).log(branch).matrix()
 
 
-def sqrtm(B: Any) -> ImmutableMatrix:
+def sqrtm(B: MatrixLike) -> ImmutableMatrix:
     """The principal square root: R² = B, and each eigenvalue of R is a principal root.
 
     >>> import trimat_sym as tm
@@ -53,7 +57,7 @@ def sqrtm(B: Any) -> ImmutableMatrix:
     return powm(B, S.Half)
 
 
-def powm(B: Any, p: Any) -> ImmutableMatrix:
+def powm(B: MatrixLike, p: ScalarLike) -> ImmutableMatrix:
     """The principal power B^p, for a number or a symbol p.
 
     >>> import trimat_sym as tm
@@ -65,7 +69,7 @@ def powm(B: Any, p: Any) -> ImmutableMatrix:
     return decompose_beside(B, p).power(p).matrix()
 
 
-def funm(B: Any, f: Any) -> ImmutableMatrix:
+def funm(B: MatrixLike, f: FunctionLike) -> ImmutableMatrix:
     """f(B) = Σ_λ Σ_j f⁽ʲ⁾(λ) (B - λ)ʲ E_λ / j!, where E_λ is the spectral projector of λ.
 
     f is a SymPy function such as sin or Function("f"), a Lambda, a callable, or text in x.
@@ -76,23 +80,16 @@ def funm(B: Any, f: Any) -> ImmutableMatrix:
     [        f(1),    0],
     [-f(1) + f(2), f(2)]])
     """
-    parameters = Vocabulary.beside_function(f).symbols.values()
-    return decompose_beside(B, *parameters).apply(f).matrix()
+    return decompose_beside(B, *parameters_of(f)).apply(f).matrix()
 
 
-def read_matrix(
-    path_or_text: Any,
-    *,
-    labels: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    imaginary: str = "I",
-) -> ImmutableMatrix:
+def read_matrix(path_or_text: MatrixLike, **reading: Unpack[Reading]) -> ImmutableMatrix:
     """The exact matrix in a file, in text, or in another library's object.
 
     The notation is found by itself. Where a table can be read in two ways, `labels` ("none", "row",
     "column" or "both") says where it has names, and `decimal` is "point" or "comma". `imaginary` is
-    the name of the imaginary unit, or "none".
+    the name of the imaginary unit, or "none". `encoding` is that of a file. With `positive`, each
+    name is a positive symbol.
 
     >>> import trimat_sym as tm
     >>> tm.read_matrix("[0.1 -2k; 0 12.5%]")
@@ -100,7 +97,7 @@ def read_matrix(
     [1/10, -2*k],
     [   0,  1/8]])
     """
-    source = read_source(path_or_text, Vocabulary.chosen(labels, decimal, encoding, imaginary))
+    source, _ = read_problem(path_or_text, (), None, reading)
     return shown(source.matrix(), source.symbols)
 
 
@@ -113,8 +110,4 @@ def generic(d: int) -> ImmutableMatrix:
     [b1_1,    0],
     [b2_1, b2_2]])
     """
-    if isinstance(d, bool) or not hasattr(d, "__index__") or d < 1:
-        raise InputError(f"the size must be a positive integer, not {d!r}")
-    limits.DIMENSION.check(d, "the matrix")
-    states = range(1, d + 1)
-    return ImmutableMatrix([[Symbol(f"b{n}_{m}") if m <= n else 0 for m in states] for n in states])
+    return generic_source(d).matrix()

@@ -5,12 +5,30 @@ from __future__ import annotations
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from ..support import progress
 from ..support.errors import TrimatError, UndecidedError
+from ..support.notes import Note, on_command_line
 from .arguments import parse_arguments
 from .output import BAD_INPUT, INTERRUPTED, UNDECIDED, deliver, tell
+
+
+@contextmanager
+def _warnings_as_lines() -> Iterator[None]:
+    told = set()
+
+    def show(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
+        line = f"{'note' if issubclass(category, Note) else 'warning'}: {message}"
+        if line not in told:
+            told.add(line)
+            tell(line)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", Note)
+        warnings.showwarning = show
+        yield
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -18,8 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         from .commands import run  # only now is SymPy loaded
 
-        with progress.shown(), warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+        with progress.shown(), on_command_line(), _warnings_as_lines():
             answer = run(arguments)
         deliver(answer.content, getattr(arguments, "output", None))
         return answer.status

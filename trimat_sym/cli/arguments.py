@@ -150,7 +150,6 @@ def _input_options(parser: argparse.ArgumentParser, tables: bool) -> None:
         "--imaginary", default="I", metavar="NAME", help="the imaginary unit, or none (default: I)"
     )
     group.add_argument("--encoding", metavar="NAME", help="of a file, such as cp1251")
-    parser.set_defaults(labels=None, decimal=None)
     if tables:
         places = ["none", "row", "column", "both"]
         group.add_argument("--labels", choices=places, help="where a table names its states")

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import json
-import os
-import shutil
 import sys
-from contextlib import suppress
 from typing import NamedTuple, TextIO
 
 from ..support.errors import InputError
+from ..support.files import replace_file
 
 DONE, REFUTED, BAD_INPUT, UNDECIDED, INTERRUPTED = 0, 1, 2, 3, 130
 
@@ -43,24 +41,3 @@ def deliver(content: str, path: str | None) -> None:
         raise
     except OSError as error:
         raise InputError(f"cannot write the result: {error.strerror}") from None
-
-
-def replace_file(path: str, data: bytes) -> None:
-    """Write the whole file, or leave what was there."""
-    target = os.path.realpath(path)
-    draft = f"{target}.{os.getpid()}.tmp"
-    try:
-        if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device is not replaced
-            with open(path, "wb") as file:
-                file.write(data)
-            return
-        with open(draft, "xb") as file:
-            file.write(data)
-        if os.path.exists(target):
-            shutil.copymode(target, draft)
-        os.replace(draft, target)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
-    finally:
-        with suppress(OSError):
-            os.remove(draft)

@@ -7,7 +7,7 @@ from string import Template
 
 from sympy import S
 
-from ..formula.formula import Formula, Place
+from ..formula.result import Flow, Place, Result
 from ..numerics.squaring import EXTRA_TERMS
 from ..writing.nodes import Node, Number
 from .comments import comment
@@ -85,19 +85,21 @@ class _C(Syntax):
         return f"{'c' * self.complex}pow({base}, {exponent})"
 
 
-def c_code(formula: Formula, entry: Place | None = None) -> str:
-    program = plan(formula, entry, [*_RESERVED, *_REAL.values(), *_COMPLEX.values()])
+def c_code(result: Result, entry: Place | None = None) -> str:
+    program = plan(result, entry, [*_RESERVED, *_REAL.values(), *_COMPLEX.values()])
     syntax, kind = _C(program.complex), "double complex" if program.complex else "double"
     parameters = [f"double {x.name}" for x in program.arguments.values()]
     if not entry:
-        shape = formula.shape[: 1 if formula.start else 2]
+        shape = program.index(result.shape)
         parameters.append(f"{kind} out{''.join(f'[{n}]' for n in shape)}")
     header = f"{kind if entry else 'void'} {program.name}({', '.join(parameters) or 'void'})"
     body = [
         x for c, value in program.shared for x in wrapped(f"const {kind} {c} = {syntax(value)};")
     ]
     body += (
-        _by_squaring(program, syntax, kind) if program.squaring else _by_formula(program, syntax)
+        _by_squaring(program, program.flow, syntax, kind)
+        if program.flow
+        else _by_formula(program, syntax)
     )
     about = [f" * {line}".rstrip() for line in comment(program)]
     includes = ["#include <complex.h>"] * program.complex + ["#include <math.h>"]
@@ -111,8 +113,8 @@ def _each_cell(d: int, statement: str) -> list[str]:
     ]
 
 
-def _cells(target: str, program: Plan, syntax: Syntax) -> list[str]:
-    lines = _each_cell(program.formula.spectrum.size, f"{target}[row][col] = 0")
+def _cells(target: str, d: int, program: Plan, syntax: Syntax) -> list[str]:
+    lines = _each_cell(d, f"{target}[row][col] = 0")
     for (n, m), value in program.cells.items():
         lines += wrapped(f"{target}[{n}][{m}] = {syntax(value)};") if value != 0 else []
     return lines
@@ -121,18 +123,18 @@ def _cells(target: str, program: Plan, syntax: Syntax) -> list[str]:
 def _by_formula(program: Plan, syntax: Syntax) -> list[str]:
     if program.entry:
         return wrapped(f"return {syntax(program.cells[program.entry])};")
-    return _cells("out", program, syntax)
+    return _cells("out", program.result.shape[0], program, syntax)
 
 
-def _by_squaring(program: Plan, syntax: Syntax, kind: str) -> list[str]:
-    spectrum, start, entry = program.formula.spectrum, program.formula.start, program.entry
+def _by_squaring(program: Plan, flow: Flow, syntax: Syntax, kind: str) -> list[str]:
+    spectrum, entry = flow.spectrum, program.entry
     d, block = spectrum.size, spectrum.block_numbers()
     lone = [int(len(spectrum.blocks[i]) == 1) for i in block]
     arrays = ", ".join(f"{name}[{d}][{d}]" for name in ("tB", "etB", "work"))
     lines = [f"    {kind} {arrays};"]
     if d > _LARGEST_ON_STACK:
         lines = [f"    static {kind} {arrays}; /* too large for the stack: not reentrant */"]
-    lines += _cells("tB", program, syntax)
+    lines += _cells("tB", d, program, syntax)
     for name, values in (("block", block), ("lone", lone)):
         lines += wrapped(f"static const int {name}[{d}] = {{{', '.join(map(str, values))}}};")
     diagonal = "creal(tB[row][row])" if program.complex else "tB[row][row]"
@@ -142,11 +144,12 @@ def _by_squaring(program: Plan, syntax: Syntax, kind: str) -> list[str]:
             d=d, terms=d + EXTRA_TERMS, type=kind, abs=absolute, exp=exp, diagonal=diagonal
         )
     )
-    if not start:
+    if not flow.readout:
         if entry:
             return [*lines, "    return etB[{}][{}];".format(*entry)]
         return lines + _each_cell(d, "out[row][col] = etB[row][col]")
-    row = entry[0] if entry else "row"
-    terms = (f"etB[{row}][{m}]*({syntax(x)})" for m, x in program.initial.items())
-    target = "return" if entry else f"for (int row = 0; row < {start.rows}; row++) out[row] ="
-    return lines + wrapped(f"{target} {' + '.join(terms) or 0};")
+    for place, sources in program.sums().items():
+        terms = (f"etB[{i}][{j}]*({syntax(x)})" for (i, j), x in sources)
+        target = "return" if entry else f"out{''.join(f'[{n}]' for n in program.index(place))} ="
+        lines += wrapped(f"{target} {' + '.join(terms) or 0};")
+    return lines

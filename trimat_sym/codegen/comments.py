@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 from sympy import Expr, Symbol, acos, acosh, asin, atanh, log
 
+from ..formula.result import Flow
 from ..formula.scalar import X
 from ..numerics.rounding import EPSILON
 from ..numerics.squaring import EXTRA_TERMS
@@ -43,7 +44,7 @@ _REAL_WHERE = {
 
 
 def comment(plan: Plan) -> list[str]:
-    formula, source = plan.formula, plan.formula.spectrum.source
+    result, caption = plan.result, plan.result.caption
     style, arranger, matrix = Plain(), Arranger(), "B"
     while Symbol(matrix) in plan.arguments.values():
         matrix += "B"
@@ -54,15 +55,15 @@ def comment(plan: Plan) -> list[str]:
     def text(expr: Expr) -> str:
         return written_out(expr.xreplace(plan.arguments | {X: Symbol(matrix)}))
 
-    rows = formula.shape[0]
-    if formula.start:
+    rows = result.shape[0]
+    if caption.f is None:
         what = f"the solution of {rows} linear differential equation{'s' * (rows > 1)}"
     else:
-        what = f"{text(formula.f.expr)} for a {rows} by {rows} matrix {matrix}"
-    part = f"entry {list(plan.entry[: 1 if formula.start else 2])} of " if plan.entry else ""
+        what = f"{text(caption.f.expr)} for a {rows} by {rows} matrix {matrix}"
+    part = f"entry {list(plan.index(plan.entry))} of " if plan.entry else ""
     paragraphs = [f"Compute {part}{what}. Indices count from 0."]
-    if source.labels:
-        paragraphs.append(f"The states are {', '.join(map(harmless, source.labels[:rows]))}.")
+    if caption.states:
+        paragraphs.append(f"The states are {', '.join(map(harmless, caption.states))}.")
     uses = Counter(x.name for x in plan.arguments)
     renamed = [
         f"{safe} stands for {f'the {kind_of(x)} ' * (uses[x.name] > 1)}{harmless(x.name)}"
@@ -71,11 +72,12 @@ def comment(plan: Plan) -> list[str]:
     ]
     if renamed:
         paragraphs.append("; ".join(renamed))
-    if not plan.squaring:
-        listed = (f"{matrix}[{n},{m}]={text(x)}" for (n, m), x in sorted(source.entries.items()))
-        if 0 < len(source.entries) <= 30:
+    if not plan.flow:
+        entries = caption.matrix.entries if caption.matrix else {}
+        listed = (f"{matrix}[{n},{m}]={text(x)}" for (n, m), x in sorted(entries.items()))
+        if 0 < len(entries) <= 30:
             paragraphs.append(f"The nonzero entries are {', '.join(listed)}.")
-        conditions = formula.conditions([plan.entry] if plan.entry else None)
+        conditions = result.conditions([plan.entry] if plan.entry else None)
         if conditions:
             written = (
                 f"{text(c.lhs)} {c.rel_op} {text(c.rhs)}"
@@ -90,7 +92,7 @@ def comment(plan: Plan) -> list[str]:
             f"The code is real, so it needs {', '.join(needs)}. Elsewhere, use lambdify."
         )
     paragraphs.append(
-        _squaring_error(plan).replace("t*B", f"t*{matrix}") if plan.squaring else _FORMULA
+        _squaring_error(plan.flow).replace("t*B", f"t*{matrix}") if plan.flow else _FORMULA
     )
     inert = (re.sub(r'[^ -~]|["?\\]|/\*|\*/', lambda x: harmless(x[0]), x) for x in paragraphs)
     blocks = (textwrap.wrap(x, _WIDTH, break_long_words=False) for x in inert)
@@ -104,10 +106,10 @@ def _real_where(expr: Expr, text: Callable[[Expr], str]) -> str:
     return f"({sign} or {text(expr.exp)} is an integer)" if expr.exp.free_symbols else sign
 
 
-def _squaring_error(plan: Plan) -> str:
+def _squaring_error(flow: Flow) -> str:
     """With no term negative, relative errors only add up; in a loop each squaring doubles them."""
-    spectrum, d = plan.formula.spectrum, plan.formula.spectrum.size
-    initial = " and no initial value is negative" * bool(plan.formula.start)
+    spectrum, d = flow.spectrum, flow.spectrum.size
+    initial = " and no initial value is negative" * bool(flow.readout)
     # Each term of the series costs d + 3 roundings, and the squarings a factor of up to 4 |tB|.
     bound = f"1e{max(-12, math.ceil(math.log10(4 * (d + EXTRA_TERMS) * (d + 3) * EPSILON)))}"
     if spectrum.triangular:

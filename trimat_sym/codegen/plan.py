@@ -10,8 +10,7 @@ from sympy import Add, Expr, Float, I, Symbol
 
 from ..fields.polynomials import Z
 from ..fields.roots import RootSum, coefficients_of, roots_of
-from ..formula.formula import Formula, Place
-from ..formula.scalar import Exponential, Logarithm, PowerFunction
+from ..formula.result import Flow, Place, Result
 from ..numerics.digits import certain_value
 from ..support.errors import InputError
 from ..writing.arranging import natural_order
@@ -19,55 +18,71 @@ from ..writing.names import precedence
 from .identifiers import Identifiers
 
 _EXACT_INTEGER = 2**53
-_NAMES = {Exponential: "expm", Logarithm: "logm", PowerFunction: "powm"}
 
 
 @dataclass(frozen=True)
 class Plan:
-    formula: Formula
+    result: Result
     entry: Place | None  # if only this one is returned
     name: str
     arguments: dict[Expr, Expr]  # each of the user's symbols, with the one named as its identifier
     shared: list[tuple[Expr, Expr]]  # subexpressions, each defined before its use
-    cells: dict[Place, Expr]  # of tB if `squaring`, and otherwise of the result
-    initial: dict[int, Expr]  # the vector that exp(tB) is applied to
-    squaring: bool
+    cells: dict[Place, Expr]  # of tB if there is a flow, and otherwise of the result
+    flow: Flow | None  # if the code computes exp(tB), and reads the result out of that
+    weights: dict[tuple[Place, Place], Expr]  # of each entry of exp(tB) in each of the result
     complex: bool
     branched: list[Expr]  # the logarithms, roots and the like, which real code needs to be real
 
+    def sums(self) -> dict[Place, list[tuple[Place, Expr]]]:
+        """For each entry that is returned, the entries of exp(tB) in it, with their weights."""
+        found: dict[Place, list[tuple[Place, Expr]]] = {
+            place: [] for place in ([self.entry] if self.entry else self.result.places())
+        }
+        for (place, source), weight in self.weights.items():
+            found[place].append((source, weight))
+        return found
 
-def plan(formula: Formula, entry: Place | None, reserved: Iterable[str]) -> Plan:
-    f, start = formula.f, formula.start
-    time = f.time if isinstance(f, Exponential) else None
-    first = set() if time is None else time.free_symbols
+    def index(self, place: Place) -> tuple[int, ...]:
+        """A column is returned as a vector."""
+        return place[:1] if self.result.caption.is_column else place
+
+
+def plan(result: Result, entry: Place | None, reserved: Iterable[str]) -> Plan:
+    caption, flow, first = result.caption, result.flow(), result.caption.times
     symbols = sorted(
-        formula.symbols, key=lambda x: (x not in first, natural_order(x.name), precedence(x))
+        result.symbols, key=lambda x: (x not in first, natural_order(x.name), precedence(x))
     )
-    name = "solution" if start else _NAMES.get(type(f), "funm")
+    name = caption.f.code_name if caption.f else "solution"
     identifiers = Identifiers([name, *reserved])
     safe = map(Symbol, identifiers.assign([x.name for x in symbols]))
     arguments = dict(zip(symbols, safe, strict=True))
-    if time is None:
-        places = [entry] if entry else formula.places()
-        cells = formula.cells(places)
+    places, weights = [entry] if entry else result.places(), {}
+    if flow is None:
+        cells = result.cells(places)
     else:
-        cells = {place: time * x for place, x in sorted(formula.spectrum.source.entries.items())}
-    initial = start.values if start else {}
+        cells = {place: flow.time * x for place, x in sorted(flow.spectrum.source.entries.items())}
+    if flow and (readout := flow.readout):
+        weights = {
+            ((n, m), (i, j)): readout.rows[n][i] * readout.columns[m][j]
+            for n, m in places
+            for i, j in readout.sources(n, m)
+            if flow.spectrum.reaches(i, j)
+        }
     known = dict(arguments)
-    expressions = [_in_doubles(x, known) for x in (*cells.values(), *initial.values())]
-    pairs = (x.roots for x in formula.root_terms.values() if not x.is_real_form())
-    maybe_complex = time is None and not formula.collapses and any(not x.numeric for x in pairs)
+    expressions = [_in_doubles(x, known) for x in (*cells.values(), *weights.values())]
+    pairs = (x.roots for x in result.roots() if not x.is_real_form())
+    maybe_complex = flow is None and any(not x.numeric for x in pairs)
     shared, reduced = sympy.cse(expressions, map(Symbol, identifiers.temporaries()), order="none")
     shared, reduced = _without_trivia(shared, reduced, identifiers)
     return Plan(
-        formula,
+        result,
         entry,
         name,
         arguments,
         shared,
         dict(zip(cells, reduced, strict=False)),
-        dict(zip(initial, reduced[len(cells) :], strict=True)),
-        squaring=time is not None,
+        flow,
+        dict(zip(weights, reduced[len(cells) :], strict=True)),
         complex=maybe_complex or any(x.has(I) for x in expressions),
         branched=sorted(set().union(*map(_branched, expressions)), key=sympy.default_sort_key),
     )

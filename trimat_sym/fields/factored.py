@@ -190,7 +190,7 @@ class FactoredField:
         if key not in self._nested:
             atom = Nested(terms, twin)
             if atom.size > self._max_size // 20:
-                raise limits.RESULT.error("the expanded formula", limits.SMALLER_FORM)
+                raise limits.RESULT.error("the expanded formula", limits.smaller_form())
             if twin:
                 self._expansions[atom] = Factored(_ONE, {twin: 1})
             self._nested[key] = atom

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from operator import itemgetter
 from typing import Any
 
@@ -13,34 +13,10 @@ from sympy import Add, Expr, Mul, S
 from ..fields.exact import Element, Symbolic
 from ..recursions.theta import Coefficient
 from ..spectrum.spectrum import Spectrum
-from ..support import limits
-from ..support.progress import track
 from ..symbolic.constructors import Builder, class_key, node, number
-from .scalar import Value
-from .terms import factor_out, front_factors, scaled, times
-
-
-class Budget:
-    """Counts the symbols of a result as its entries come, so that a huge one is refused early."""
-
-    def __init__(self) -> None:
-        self._left = limits.RESULT.value
-
-    def spend(self, terms: Sequence[Coefficient]) -> None:
-        if terms:  # the largest of three terms is a cheap and close estimate for all
-            samples = (terms[0], terms[len(terms) // 2], terms[-1])
-            self._left -= len(terms) * max(getattr(x, "size", 2) for *_, x in samples)
-        if self._left < 0:
-            raise limits.RESULT.error("the expanded formula", limits.SMALLER_FORM)
-
-
-def check_size(
-    coefficients: Callable[[int, int], list[Coefficient]], places: Sequence[tuple[int, int]]
-) -> None:
-    budget = Budget()
-    farthest_first = sorted(places, key=lambda place: -abs(place[0] - place[1]))
-    for place in track(farthest_first, "coefficients"):
-        budget.spend(coefficients(*place))
+from .sizes import Budget
+from .terms import factor_out, front_factors, scaled
+from .values import Value, times
 
 
 class _Numbering(dict[Any, int]):

@@ -1,51 +1,65 @@
-"""f(B), or f(B) times a vector: a spectrum and a scalar function, with entries on demand."""
+"""The engine's result: a spectrum joined with a scalar function, with entries on demand.
+
+The spectrum gives entry (n, m) as triples (eigenvalue, order, coefficient), which stand for
+Σ coefficient · f⁽ᵒʳᵈᵉʳ⁾(eigenvalue). For a triangular matrix with distinct diagonal, they
+are the θ_n(k,m) of Corollary 3.4. They are elements of an exact field, and know nothing of f. An
+entry is made from them in three steps.
+
+1. `coefficients` applies the readout, if there is one, inside the field.
+2. `_visible` drops the terms at which f is 0, and joins those whose values of f are rational
+   multiples of each other. After that no two terms of an entry can combine, which is what lets
+   the assembler build SymPy's nodes without SymPy's checks.
+3. `entries` turns the terms into one expression, and `arranged` into parts for a writer.
+
+The conditions are the poles of the coefficients, and what f itself needs at each eigenvalue.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 from flint import acb, fmpq
-from sympy import Add, Basic, Dummy, Expr, ImmutableMatrix, Pow, S
+from sympy import Add, Basic, Dummy, Expr, S
 
 from ..fields.atoms import Polynomial
 from ..fields.exact import Element, Symbolic, tidy
 from ..recursions.theta import Coefficient
 from ..spectrum.analysis import analyse
-from ..spectrum.conditions import distinct, gap_conditions, nonzero
+from ..spectrum.conditions import distinct, gap_conditions
 from ..spectrum.source import Source
 from ..spectrum.spectrum import Spectrum
-from ..support.errors import DomainError
+from ..support.errors import InputError
+from ..support.memory import allocating
 from ..support.progress import track
-from ..symbolic import guards
 from ..symbolic.balls import LOCK, Evaluator
-from ..symbolic.constructors import allocating, sparse_matrix
 from ..symbolic.singularities import is_entire
 from .assembly import Assembler
+from .readout import Readout
+from .result import Caption, Flow, Place, Result, RootNaming
 from .root_terms import RootPart, RootTerms
-from .scalar import Scalar, Value, X, is_undefined
-from .terms import Arranged, Term, factor_out, scaled, times, with_held
-
-Place = tuple[int, int]
-
-
-@dataclass(frozen=True)
-class Start:
-    """A vector that f(B) is applied to, of which only the first `rows` results are wanted."""
-
-    values: dict[int, Expr]
-    rows: int
+from .scalar import Scalar, X, is_undefined
+from .sizes import check_size, is_small
+from .terms import Arranged, Term, factor_out, scaled
+from .values import Value, times, with_held
 
 
-class Formula:
-    def __init__(self, spectrum: Spectrum, f: Scalar, start: Start | None = None) -> None:
-        self.spectrum, self.f, self.start = spectrum, f, start
-        self.shape = (start.rows, 1) if start else (spectrum.size, spectrum.size)
-        self.simplified: dict[Place, Expr] = {}  # entries that a caller knows a better form of
-        self.root_terms = {
-            eigen: RootTerms(roots, f) for eigen, roots in spectrum.root_sets.items()
-        }
+class Formula(Result):
+    """f(B), or with a readout L·f(B)·R. Then the caption says what that is."""
+
+    def __init__(
+        self,
+        spectrum: Spectrum,
+        f: Scalar,
+        readout: Readout | None = None,
+        caption: Caption | None = None,
+    ) -> None:
+        source = spectrum.source
+        self.spectrum, self.f, self.readout = spectrum, f, readout
+        self.shape = readout.shape if readout else (spectrum.size, spectrum.size)
+        self.caption = caption or Caption(source.labels, f.flow_time, source, f, source.assumptions)
+        self.root_terms = {i: RootTerms(spectrum, x, f) for i, x in spectrum.root_sets.items()}
         self._values: dict[tuple[int, int], Value] = {}
         self._entries: dict[Place, Expr] = {}
         self._shapes: set[object] = set()
@@ -71,8 +85,8 @@ class Formula:
 
     @cached_property
     def symbols(self) -> frozenset[Expr]:
-        initial = (x.free_symbols for x in self.start.values.values()) if self.start else ()
-        return self.spectrum.source.symbols.union(self.f.symbols, *initial)
+        weights = (x.free_symbols for x in self.readout.weights) if self.readout else ()
+        return self.spectrum.source.symbols.union(self.f.symbols, *weights)
 
     @cached_property
     def collapses(self) -> bool:
@@ -93,19 +107,22 @@ class Formula:
         return self._values[eigen, order]
 
     def places(self) -> list[Place]:
-        """The entries that can be nonzero."""
-        return (
-            [(n, 0) for n in range(self.shape[0])] if self.start else list(self.spectrum.places())
-        )
+        if self.readout is None:
+            return list(self.spectrum.places())
+        return list(product(range(self.shape[0]), range(self.shape[1])))
+
+    def reaches(self, n: int, m: int) -> bool:
+        return self.readout is not None or self.spectrum.reaches(n, m)
 
     def coefficients(self, n: int, m: int) -> list[Coefficient]:
-        spectrum, field = self.spectrum, self.spectrum.field
-        if self.start is None:
+        spectrum, convert = self.spectrum, self.spectrum.field.convert
+        if self.readout is None:
             return spectrum.coefficients(n, m)
         like: dict[tuple[int, int], list[Element]] = {}
-        for column, initial in self.start.values.items():
-            for eigen, order, x in spectrum.coefficients(n, column):
-                like.setdefault((eigen, order), []).append(x * field.convert(initial))
+        for i, j in self.readout.sources(n, m):
+            weight = convert(self.readout.rows[n][i]) * convert(self.readout.columns[m][j])
+            for eigen, order, x in spectrum.coefficients(i, j):
+                like.setdefault((eigen, order), []).append(x * weight)
         return [(*key, x) for key in sorted(like) for x in spectrum.summands(key[0], like[key])]
 
     def _visible(self, n: int, m: int) -> list[Coefficient]:
@@ -143,7 +160,7 @@ class Formula:
             self._entries.update(
                 zip(missing, map(tidy, built) if self.collapses else built, strict=True)
             )
-            return [self.simplified.get(place, self._entries[place]) for place in places]
+            return [self._entries[place] for place in places]
 
     @cached_property
     def _masked(self) -> tuple[Formula, dict[Expr, Expr]]:
@@ -157,9 +174,7 @@ class Formula:
 
         source = self.spectrum.source
         free = Source(source.size, {p: mask(x) for p, x in source.entries.items()}, source.labels)
-        formula = (
-            applied(free, self.f, self.start) if self.start else Formula(analyse(free), self.f)
-        )
+        formula = read_out(free, self.f, self.readout, self.caption)
         return formula, {dummy: x for x, dummy in masks.items()}
 
     def _over_free_field(self, places: Sequence[Place]) -> list[Expr]:
@@ -170,42 +185,42 @@ class Formula:
         formula, meaning = self._masked
         return [entry.xreplace(meaning) for entry in formula.entries(places)]
 
-    def cells(self, places: Sequence[Place]) -> dict[Place, Expr]:
-        """The entries by their places."""
-        return dict(zip(places, self.entries(places), strict=True))
+    def ingredients(self) -> list[Expr]:
+        weights = self.readout.weights if self.readout else []
+        return [*self.spectrum.source.entries.values(), self.f.expr, *weights]
 
-    def matrix(self) -> ImmutableMatrix:
-        return sparse_matrix(self.shape, self.cells(self.places()))
+    def is_small(self) -> bool:
+        return is_small(self.spectrum)
 
-    def arranged(self, n: int, m: int, names: Mapping[int, list[Expr]]) -> Arranged:
-        """The entry for a reader: its terms in order, and their common factors in front.
+    def check_size(self, places: Sequence[Place]) -> None:
+        check_size(self.coefficients, places)
 
-        `names` has symbols to stand for the two roots of some quadratic factors.
-        """
-        if self.collapses or (n, m) in self.simplified:
-            entry = self.entries([(n, m)])[0]
-            return Arranged(S.One, [Term(entry, S.One)] if entry != 0 else [])
-        return self._arrange(n, m, names)
+    def roots(self, place: Place | None = None) -> list[RootTerms]:
+        if self.collapses or not self.root_terms:
+            return []
+        present = self.root_terms if place is None else {x[0] for x in self.coefficients(*place)}
+        return [terms for eigen, terms in self.root_terms.items() if eigen in present]
 
-    def _pieces(self, n: int, m: int) -> list[tuple[int, int | RootPart, Element]]:
-        """The visible coefficients; at a set of roots, a piece stands in place of the order."""
-        pieces: list[tuple[int, int | RootPart, Element]] = []
+    def arranged(self, n: int, m: int, names: RootNaming) -> Arranged:
+        return super().arranged(n, m, names) if self.collapses else self._arrange(n, m, names)
+
+    def _parts(self, n: int, m: int) -> list[tuple[int, int | RootPart, Element]]:
+        """The visible coefficients; at a set of roots, a part stands in place of the order."""
+        parts: list[tuple[int, int | RootPart, Element]] = []
         for eigen, order, x in self._visible(n, m):
             if eigen in self.root_terms:
-                pieces += [
-                    (eigen, p, p.coefficient) for p in self.root_terms[eigen].pieces(order, x)
-                ]
+                parts += [(eigen, p, p.coefficient) for p in self.root_terms[eigen].parts(order, x)]
             else:
-                pieces.append((eigen, order, x))
-        return pieces
+                parts.append((eigen, order, x))
+        return parts
 
-    def _arrange(self, n: int, m: int, names: Mapping[int, list[Expr]] | None = None) -> Arranged:
+    def _arrange(self, n: int, m: int, names: RootNaming | None = None) -> Arranged:
         spectrum = self.spectrum
-        front, pieces = factor_out(spectrum, self._pieces(n, m))
+        front, parts = factor_out(spectrum, self._parts(n, m))
         groups: dict[int, list[Term]] = {}
-        for eigen, how, x in pieces:
+        for eigen, how, x in parts:
             if isinstance(how, RootPart):
-                terms = how.terms(x, (names or {}).get(eigen))
+                terms = how.terms(x, (names or {}).get(spectrum.root_sets[eigen].polynomial))
             else:
                 coefficient = spectrum.field.to_sympy(x, spectrum.eigenvalues[eigen].direction)
                 terms = [Term(coefficient, times(S.One, self.value(eigen, how)))]
@@ -213,17 +228,24 @@ class Formula:
         for eigen in groups.keys() & self.root_terms.keys():
             groups[eigen] = self.root_terms[eigen].joined(groups[eigen])
         terms = [term for group in groups.values() for term in group if 0 not in term]
-        return Arranged(scaled(spectrum, front, pieces[0][0]) if terms else S.One, terms)
+        return Arranged(scaled(spectrum, front, parts[0][0]) if terms else S.One, terms)
 
     def ball(self, n: int, m: int, evaluate: Evaluator) -> acb:
-        if self.root_terms or (n, m) in self.simplified:
-            return evaluate(self.entries([(n, m)])[0])
+        if self.root_terms:
+            return super().ball(n, m, evaluate)
         total, convert = acb(0), self.spectrum.field.to_sympy
         for eigen, order, x in self._visible(n, m):
             value = self.value(eigen, order)
             coefficient = x if isinstance(x, fmpq) else evaluate(convert(x))
             total += evaluate(value.expr) * evaluate(value.held) * coefficient
         return total
+
+    def vanishes(self, n: int, m: int) -> bool:
+        return not self.holds_back and super().vanishes(n, m)
+
+    def flow(self) -> Flow | None:
+        time = self.f.flow_time
+        return None if time is None else Flow(self.spectrum, time, self.readout)
 
     def terms(self, n: int, m: int) -> list[tuple[Expr, Expr, int]]:
         spectrum, terms = self.spectrum, []
@@ -241,28 +263,28 @@ class Formula:
         """Where these entries hold, or all of them: the gaps first, then what f itself needs."""
         with LOCK:
             gaps = gap_conditions(self.spectrum, self._poles(places))
-            return distinct([*gaps, *self._simplified_poles(places), *self.function_conditions()])
+            return distinct([*gaps, *self.function_conditions()])
 
     def _poles(self, places: Sequence[Place] | None) -> set[Polynomial]:
         spectrum = self.spectrum
         if self.collapses or not isinstance(spectrum.field, Symbolic):
             return set()  # in a rational function of B, the gaps cancel
-        if places is None and spectrum.simple and not (self.simplified or self.start):
+        if places is None and spectrum.simple and not self.readout:
             self._require_all()
             if self._plain or not self._is_continuous():
                 return spectrum.poles()
-        wanted = [p for p in places or self.places() if p not in self.simplified]
-        pieces = (x for p in wanted for x in self._pieces(*p))
+        wanted = self.places() if places is None else places
+        parts = (x for p in wanted for x in self._parts(*p))
         poles = set().union(
-            *(how.poles if isinstance(how, RootPart) else x.poles for _, how, x in pieces)
+            *(how.poles if isinstance(how, RootPart) else x.poles for _, how, x in parts)
         )
         if not self._is_continuous():
             roots = spectrum.root_sets
             for eigen, _, x in (term for p in wanted for term in self.coefficients(*p)):
                 poles |= roots[eigen].poles(x) if eigen in roots else x.poles
         if spectrum.branched:  # a gap may also have cancelled on the way to an entry
-            starts = list(self.start.values) if self.start else []
-            for n, m in {(row, j) for row, column in wanted for j in starts or [column]}:
+            sources = self.readout.sources if self.readout else lambda n, m: [(n, m)]
+            for n, m in {source for place in wanted for source in sources(*place)}:
                 for l in spectrum.between(n, m):
                     poles |= spectrum.poles_at(n, l) | spectrum.poles_at(l, m)
         return poles
@@ -277,18 +299,6 @@ class Formula:
         discrete = any(x.is_rational or x.is_algebraic for x in self.symbols)
         return not (discrete or self.spectrum.branched) and is_entire(self.f.expr, X)
 
-    def _simplified_poles(self, places: Sequence[Place] | None) -> list[Basic]:
-        """What a caller's own form of an entry divides by, unless B or f does so already."""
-        entries = [x for p, x in self.simplified.items() if places is None or p in places]
-        given = [*self.spectrum.source.entries.values(), self.f.expr]
-
-        def poles(expressions: list[Expr]) -> list[Basic]:
-            quotients = (p for x in expressions for p in x.atoms(Pow) if p.exp.is_negative)
-            return [c for p in sorted(quotients, key=str) for c in nonzero(p.base)]
-
-        own = poles(given) if entries else []
-        return [c for c in poles(entries) if c not in own]
-
     def function_conditions(self) -> list[Basic]:
         at_roots = (
             found for terms in self.root_terms.values() for found in terms.conditions.values()
@@ -297,20 +307,27 @@ class Formula:
         return [condition for group in groups for condition in group]
 
     def subs(self, values: Mapping[Expr, Expr]) -> Formula:
-        """The formula for the substituted matrix, which is right even where a gap closes."""
-        spectrum, start, f = self.spectrum, self.start, self.f.subs(values)
-        if start:
-            initial = {m: guards.substitute(x, values) for m, x in start.values.items()}
-            if not all(map(guards.is_finite, initial.values())):
-                raise DomainError("an initial value is undefined at these values")
-            return applied(spectrum.source.subs(values), f, Start(initial, start.rows))
+        spectrum, f = self.spectrum, self.f.subs(values)
+        if self.readout:
+            source, readout = spectrum.source.subs(values), self.readout.subs(values)
+            return read_out(source, f, readout, self.caption.subs(values))
         if not spectrum.source.symbols.isdisjoint(values):
             spectrum = analyse(spectrum.source.subs(values))
         return Formula(spectrum, f)
 
 
-def applied(source: Source, f: Scalar, start: Start) -> Formula:
-    return Formula(analyse(source, also=list(start.values.values())), f, start)
+def read_out(
+    source: Source, f: Scalar, readout: Readout | None, caption: Caption | None
+) -> Formula:
+    """L·f(source)·R, over a field that holds the weights too."""
+    return Formula(analyse(source, also=readout.weights if readout else ()), f, readout, caption)
+
+
+def matrix_function(result: Result, what: str) -> Formula:
+    """The result as f(B), for what is made of θ itself."""
+    if not isinstance(result, Formula) or result.readout:
+        raise InputError(f"{what} is for a function of a matrix; this result has only the form sum")
+    return result
 
 
 def _multiplied(entry: Arranged) -> Expr:

@@ -14,11 +14,12 @@ from ..fields.roots import RootSum
 from ..fields.zero import is_zero
 from ..spectrum.conditions import nonzero
 from ..spectrum.root_sets import RootSet
+from ..spectrum.spectrum import Spectrum
 from ..support.errors import DomainError
 from ..symbolic.singularities import has_real_parts
-from .real_forms import even_and_odd
-from .scalar import Logarithm, PowerFunction, Scalar, Value
-from .terms import Term, times, with_held
+from .scalar import Scalar
+from .terms import Term
+from .values import Value, times, with_held
 
 Names = list[Expr] | None
 
@@ -32,13 +33,13 @@ class RootPart(NamedTuple):
 
 
 class RootTerms:
-    def __init__(self, roots: RootSet, f: Scalar) -> None:
-        self.roots, self._f = roots, f
+    def __init__(self, spectrum: Spectrum, roots: RootSet, f: Scalar) -> None:
+        self.spectrum, self.roots, self._f = spectrum, roots, f
         self._convert = roots.field.to_sympy
         self._values: dict[tuple[Expr, int], Value] = {}
         self._real: dict[int, tuple[Expr, Expr] | None] = {}
         self.conditions: dict[int, list[Basic]] = {}
-        self._alike = not getattr(f, "branches", ())  # is f the same function at each root?
+        self._alike = f.single_valued
         self.summed = f.collapses or (roots.degree > 2 and self._alike)
 
     def require(self, order: int) -> None:
@@ -56,11 +57,7 @@ class RootTerms:
             if self.roots.degree == 2 and found:  # one polynomial is clearer than two square roots
                 with_z = self._value(Z, order).conditions if self._alike else ()
                 found = [c for at_z in with_z for c in self._at_all_roots(at_z)] or found
-            if (
-                isinstance(self._f, Logarithm | PowerFunction)
-                and not self.summed
-                and self._real_form(order)
-            ):
+            if self._f.polar and not self.summed and self._real_form(order):
                 pair = self.roots.pair  # the angle of a real pair is not that of its logarithm
                 if not self._convert(pair.mean).is_positive:
                     found += nonzero(self._convert(pair.scale) * self.roots.radical)
@@ -83,7 +80,7 @@ class RootTerms:
             raise DomainError(f"{self._f} is undefined at an eigenvalue, a root of {q}")
         return nonzero(sympy.factor(norm))
 
-    def pieces(self, order: int, x: Factored) -> list[RootPart]:
+    def parts(self, order: int, x: Factored) -> list[RootPart]:
         self.require(order)
         roots = self.roots
         if not self.summed and (real := self._real_form(order)):
@@ -127,7 +124,7 @@ class RootTerms:
                 return None  # the real form would be 0/0
             pair = self.roots.pair
             frequency = self._convert(pair.scale) * self.roots.radical
-            self._real[order] = even_and_odd(self._f, self._convert(pair.mean), frequency, order)
+            self._real[order] = self._f.even_and_odd(self._convert(pair.mean), frequency, order)
         return self._real.get(order)
 
     def joined(self, terms: Sequence[Term]) -> list[Term]:

@@ -1,4 +1,7 @@
-"""Scalar functions f: a short rule for each, which gives f⁽ʲ⁾ at an eigenvalue."""
+"""Scalar functions f. Each gives f⁽ʲ⁾ at an eigenvalue, and answers what others need to know of it.
+
+No other module asks which class an f has.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +11,7 @@ from math import factorial
 from typing import ClassVar
 
 import sympy
-from sympy import Basic, Dummy, Expr, I, KroneckerDelta, Mul, Pow, S, exp, log, pi
+from sympy import Dummy, Expr, I, KroneckerDelta, Mul, Pow, S, cos, exp, log, pi, sin
 from sympy.core.function import AppliedUndef
 
 from ..fields.exact import tidy
@@ -18,10 +21,13 @@ from ..support import limits
 from ..support.errors import DomainError, InputError
 from ..symbolic import constructors, guards
 from ..symbolic.singularities import continuation, divisors, is_safe_exponent, needs_real
+from .real_forms import Parts, split
+from .values import Value, times
 
 X = Dummy("x", dummy_index=0)  # the variable of every f; the fixed index survives pickling
 
 _COLLAPSING_DEGREE = 16
+_LONGEST_POWER = 1000  # digits, in a real form
 _NOT_ANALYTIC = (
     *(sympy.Abs, sympy.sign, sympy.re, sympy.im, sympy.arg, sympy.conjugate, sympy.Heaviside),
     *(sympy.floor, sympy.ceiling, sympy.frac, sympy.Max, sympy.Min, sympy.Mod, sympy.Piecewise),
@@ -30,26 +36,38 @@ _NOT_ANALYTIC = (
 
 
 @dataclass(frozen=True)
-class Value:
-    """f⁽ʲ⁾(λ), as expr * held. `held` is a power whose digits are too many to write out."""
-
-    expr: Expr
-    held: Expr = S.One
-    conditions: tuple[Basic, ...] = ()
-    continued: bool = False  # is it the limit at a removable singularity?
-
-    def split(self) -> tuple[Expr, object]:
-        """Its rational factor, and what is the same for all its rational multiples."""
-        constant, rest = self.expr.as_coeff_Mul()
-        return constant, (rest, self.held)
-
-
-@dataclass(frozen=True)
 class Scalar:
     """Any expression in X. The subclasses know better for their own functions."""
 
     expr: Expr
     entire: ClassVar[bool] = False  # known to have all derivatives everywhere
+    polar: ClassVar[bool] = False  # is its real form written with the angle of a complex pair?
+    rule: ClassVar[str] = "general"  # its name in a pickle, which must never change
+    code_name: ClassVar[str] = "funm"
+    letters: ClassVar[tuple[str, str]] = ("BAM", "FGR")  # to choose from, for B and for f(B)
+
+    @property
+    def flow_time(self) -> Expr | None:
+        """t, if f(x) is exp(tx)."""
+        return None
+
+    @property
+    def power(self) -> Expr | None:
+        """p, if f(x) is x^p."""
+        return None
+
+    @property
+    def single_valued(self) -> bool:
+        """Is it the same function at each eigenvalue?"""
+        return True
+
+    def heading(self, matrix: Expr) -> Expr:
+        """f(B), as a title."""
+        return self.expr.xreplace({X: matrix})
+
+    def even_and_odd(self, a: Expr, omega: Expr, order: int) -> Parts | None:
+        """Parts without i, such that f⁽ᵒʳᵈᵉʳ⁾(a ± iω) = even ± i·odd; None if that is unsure."""
+        return split(self.expr.diff(X, order), X, (a, omega))
 
     def derivative(self, at: Expr, order: int) -> Value:
         self.require_real(at)
@@ -123,7 +141,15 @@ class Scalar:
 @dataclass(frozen=True)
 class Exponential(Scalar):
     time: Expr
-    entire = True
+    entire, rule, code_name, letters = True, "exp", "expm", ("BAM", "PFE")
+
+    @property
+    def flow_time(self) -> Expr:
+        return self.time
+
+    def even_and_odd(self, a: Expr, omega: Expr, order: int) -> Parts:
+        size = self.derivative(a, order)
+        return times(cos(omega * self.time), size), times(sin(omega * self.time), size)
 
     def derivative(self, at: Expr, order: int) -> Value:
         argument, factor = self.time * at, self.time**order
@@ -150,6 +176,21 @@ class Logarithm(Scalar):
     branch: Expr = S.Zero
     branches: tuple[tuple[Expr, Expr], ...] = ()
     time: Expr = S.One
+    polar, rule, code_name, letters = True, "log", "logm", ("PMA", "BQL")
+
+    @property
+    def single_valued(self) -> bool:
+        return not self.branches
+
+    def heading(self, matrix: Expr) -> Expr:
+        return log(matrix) / self.time
+
+    def even_and_odd(self, a: Expr, omega: Expr, order: int) -> Parts | None:
+        if order:
+            return super().even_and_odd(a, omega, order)
+        if self.branch or self.branches or not (a.is_real and omega.is_real):
+            return None
+        return log(tidy(a**2 + omega**2)) / 2 / self.time, sympy.atan2(omega, a) / self.time
 
     def derivative(self, at: Expr, order: int) -> Value:
         if at is S.Zero:
@@ -182,6 +223,23 @@ class Logarithm(Scalar):
 @dataclass(frozen=True)
 class PowerFunction(Scalar):
     exponent: Expr
+    polar, rule, code_name = True, "power", "powm"
+
+    @property
+    def power(self) -> Expr:
+        return self.exponent
+
+    def even_and_odd(self, a: Expr, omega: Expr, order: int) -> Parts | None:
+        if not (a.is_real and omega.is_real):
+            return None
+        square, angle, p = tidy(a**2 + omega**2), sympy.atan2(omega, a), self.exponent - order
+        if guards.power_digits(square, p) > _LONGEST_POWER:
+            return None
+        factor = Mul(*(self.exponent - i for i in range(order)))
+        if p.is_Integer and a.is_number and omega.is_number:
+            return sympy.expand(factor * (a + I * omega) ** p).as_real_imag()
+        size = factor * guards.root_safe_power(square, p / 2)
+        return size * cos(p * angle), size * sin(p * angle)
 
     def derivative(self, at: Expr, order: int) -> Value:
         p = self.exponent
@@ -213,6 +271,9 @@ class PowerFunction(Scalar):
 
     def subs(self, values: Mapping[Expr, Expr]) -> Scalar:
         return power(_substituted(self.exponent, values, "the exponent"))
+
+
+RULES = {f.rule: f for f in (Scalar, Exponential, Logarithm, PowerFunction)}
 
 
 def exponential(time: Expr) -> Exponential:

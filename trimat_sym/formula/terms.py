@@ -5,15 +5,13 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from flint import fmpq
-from sympy import Expr, Mul, S
+from sympy import Expr
 
 from ..fields.atoms import Factored, Polynomial
 from ..fields.exact import Direction, Element, Symbolic
 from ..fields.factored import common_powers
 from ..spectrum.spectrum import Spectrum
-from ..symbolic import guards
 from ..symbolic.constructors import number
-from .scalar import Value
 
 Scaled = tuple[int, Any, Element]  # a coefficient, after its eigenvalue and what it multiplies
 
@@ -78,18 +76,3 @@ def scaled(spectrum: Spectrum, x: Element, eigen: int) -> Expr:
         return field.to_sympy(x)
     constant, factors = front_factors(field, x, spectrum.eigenvalues[eigen].direction)
     return field.product(number(constant), factors)
-
-
-def times(coefficient: Expr, value: Value) -> Expr:
-    product = coefficient * value.expr
-    if value.held is S.One or product is S.Zero:
-        return product
-    factors = () if product is S.One else Mul.make_args(product)
-    return Mul(*factors, value.held, evaluate=False)
-
-
-def with_held(coefficient: Expr, value: Expr) -> Expr:
-    """The product with a value that `times` made, where a held power must stay as it is."""
-    held = [x for x in Mul.make_args(value) if guards.is_huge(x)]
-    rest = Mul(*(x for x in Mul.make_args(value) if x not in held))
-    return times(coefficient, Value(rest, *held[:1]))

@@ -11,7 +11,7 @@ from mpmath import libmp
 from sympy import Expr, Float, I, S
 
 from ..fields.zero import is_zero
-from ..formula.formula import Formula, Place
+from ..formula.result import Place, Result
 from ..support import limits
 from ..support.errors import InputError, UndecidedError
 from ..support.progress import track
@@ -23,17 +23,16 @@ _GUARD_BITS = 32
 _PATIENCE = 2048  # extra bits, after which a vanishing real or imaginary part is taken for 0
 
 
-def certain(formula: Formula, places: Sequence[Place], digits: int) -> list[Expr]:
-    """The entries of a formula without symbols, rounded to so many significant digits."""
-    _require_values(formula.symbols)
-
-    def vanishes(place: Place) -> bool:
-        return not formula.holds_back and bool(is_zero(formula.entries([place])[0]))
-
-    def name(place: Place) -> str:
-        return formula.spectrum.source.place(*place)
-
-    return _refine(places, digits, lambda place, at: formula.ball(*place, at), vanishes, name)
+def certain(result: Result, places: Sequence[Place], digits: int) -> list[Expr]:
+    """The entries of a result without symbols, rounded to so many significant digits."""
+    _require_values(result.symbols)
+    return _refine(
+        places,
+        digits,
+        lambda place, at: result.ball(*place, at),
+        lambda place: result.vanishes(*place),
+        lambda place: result.caption.place(*place),
+    )
 
 
 def certain_value(expr: Expr, digits: int) -> Expr:

@@ -7,10 +7,8 @@ from typing import Any
 
 from sympy import Expr, I, Ne, Rational
 
-from ..formula.formula import Formula, Start
-from ..formula.scalar import Exponential, Scalar
-from ..spectrum.analysis import analyse
-from ..spectrum.source import Source
+from ..formula.result import Flow, Result
+from ..formula.storage import Stored, restore_result, store_result
 from ..support.errors import DomainError, InputError, InputTypeError
 from ..support.extras import require
 from ..symbolic.balls import LOCK
@@ -22,12 +20,12 @@ _TOLERANCE, _UNDERFLOW = 5e-13, 1e-305
 _SQUARING_TOLERANCE = 5e-12  # for a bound, which the true error stays well under
 
 
-def numpy_function(formula: Formula, symbols: Sequence[Expr]) -> Callable[..., Any]:
-    """Its result has the broadcast shape of the arguments, followed by the formula's own."""
+def numpy_function(result: Result, symbols: Sequence[Expr]) -> Callable[..., Any]:
+    """Its result has the broadcast shape of the arguments, followed by the result's own."""
     require("numpy", "lambdify")
-    if missing := sorted(map(str, formula.symbols - set(symbols))):
+    if missing := sorted(map(str, result.symbols - set(symbols))):
         raise InputError(f"each symbol must be an argument; missing: {', '.join(missing)}")
-    return _Function(formula, symbols)
+    return _Function(result, symbols)
 
 
 class _Function:
@@ -35,33 +33,33 @@ class _Function:
 
     __name__ = "function"
 
-    def __init__(self, formula: Formula, symbols: Sequence[Expr]) -> None:
-        self._formula, self._symbols = formula, tuple(symbols)
+    def __init__(self, result: Result, symbols: Sequence[Expr]) -> None:
+        self._result, self._symbols = result, tuple(symbols)
         self._constants: dict[Expr, Any] = {}
 
     def __call__(self, *arguments: Any) -> Any:
-        np, formula, symbols = require("numpy", "lambdify"), self._formula, self._symbols
-        method = _by_squaring if isinstance(formula.f, Exponential) else _by_formula
+        np, result, symbols = require("numpy", "lambdify"), self._result, self._symbols
         arrays, shape = _arrays(np, symbols, arguments)
         point = {x: np.broadcast_to(a, shape) for x, a in zip(symbols, arrays, strict=True)}
         with np.errstate(all="ignore"):
-            out, trusted = method(np, formula, Estimator(np, point, self._constants), shape)
+            at, flow = Estimator(np, point, self._constants), result.flow()
+            out, trusted = (
+                _by_squaring(np, flow, at, shape) if flow else _by_formula(np, result, at, shape)
+            )
         for where in map(tuple, np.argwhere(~(trusted & np.isfinite(out).all(axis=(-2, -1))))):
-            exact = _by_balls(np, formula, {x: point[x][where] for x in formula.symbols})
+            exact = _by_balls(np, result, {x: point[x][where] for x in result.symbols})
             out = out.astype(np.result_type(out, exact), copy=False)
             out[where] = exact
         return out
 
     def __reduce__(self) -> tuple[Any, ...]:
-        formula, source = self._formula, self._formula.spectrum.source
-        matrix = (source.size, source.entries, source.labels)
-        return _restored, (matrix, formula.f, formula.start, self._symbols)
+        return _restored, (store_result(self._result), self._symbols)
 
 
-def _restored(matrix: Any, f: Scalar, start: Start | None, symbols: Sequence[Expr]) -> _Function:
+def _restored(stored: Stored, symbols: Sequence[Expr]) -> _Function:
+    """Pickles name this function, so it must keep its place."""
     with LOCK:
-        spectrum = analyse(Source(*matrix), also=list(start.values.values()) if start else [])
-        return _Function(Formula(spectrum, f, start), symbols)
+        return _Function(restore_result(stored), symbols)
 
 
 def _arrays(np: Any, symbols: Sequence[Expr], arguments: Sequence[Any]) -> tuple[list[Any], Any]:
@@ -91,10 +89,10 @@ def _rounded_stack(np: Any, cells: dict[tuple[int, int], Rounded], shape: Any) -
     return Rounded(*(_stacked(np, {p: x[i] for p, x in cells.items()}, shape) for i in (0, 1)))
 
 
-def _by_squaring(np: Any, formula: Formula, at: Estimator, shape: Any) -> tuple[Any, Any]:
+def _by_squaring(np: Any, flow: Flow, at: Estimator, shape: Any) -> tuple[Any, Any]:
     """A point is trusted only if each entry's error is small on that entry's own scale."""
-    spectrum, d = formula.spectrum, formula.spectrum.size
-    time, entries = at(formula.f.time), {}  # type: ignore[attr-defined]
+    spectrum, d = flow.spectrum, flow.spectrum.size
+    time, entries = at(flow.time), {}
     for place, entry in spectrum.source.entries.items():
         x, e = at(entry)
         error = abs(time.value) * e + time.error * (abs(x) + e)
@@ -102,39 +100,41 @@ def _by_squaring(np: Any, formula: Formula, at: Estimator, shape: Any) -> tuple[
     reached = _stacked(np, dict.fromkeys(spectrum.places(), 1), (d, d))
     tB = _rounded_stack(np, entries, (*shape, d, d))
     out = squaring.with_error(np, tB, spectrum.block_numbers(), reached)
-    if start := formula.start:
-        column = {(m, 0): at(x) for m, x in start.values.items()}
-        rows = Rounded(*(x[..., : start.rows, :] for x in out))
-        out = squaring.product(rows, _rounded_stack(np, column, (*shape, d, 1)))
+    if flow.readout:
+        rows, columns = flow.readout
+        left = {(n, i): at(x) for n, row in enumerate(rows) for i, x in row.items()}
+        right = {(j, m): at(x) for m, column in enumerate(columns) for j, x in column.items()}
+        out = squaring.product(out, _rounded_stack(np, right, (*shape, d, len(columns))))
+        out = squaring.product(_rounded_stack(np, left, (*shape, len(rows), d)), out)
     return out.value, _is_accurate(out, _SQUARING_TOLERANCE).all(axis=(-2, -1))
 
 
-def _by_formula(np: Any, formula: Formula, at: Estimator, shape: Any) -> tuple[Any, Any]:
-    places, values, trusted = formula.places(), {}, np.ones(shape, bool)
-    for place, entry in formula.cells(places).items():
+def _by_formula(np: Any, result: Result, at: Estimator, shape: Any) -> tuple[Any, Any]:
+    places, values, trusted = result.places(), {}, np.ones(shape, bool)
+    for place, entry in result.cells(places).items():
         values[place] = at(entry).value
         trusted &= _is_accurate(at(entry))
-    for condition in formula.conditions():  # the terms that would show a closed gap may be gone
+    for condition in result.conditions():  # the terms that would show a closed gap may be gone
         if isinstance(condition, Ne):
             value, error = at(condition.lhs - condition.rhs)
             trusted &= abs(value) > error
-    return _stacked(np, values, (*shape, *formula.shape)), trusted
+    return _stacked(np, values, (*shape, *result.shape)), trusted
 
 
 def _is_accurate(x: Rounded, tolerance: float = _TOLERANCE) -> Any:
     return x.error <= tolerance * abs(x.value) + _UNDERFLOW
 
 
-def _by_balls(np: Any, formula: Formula, point: dict[Expr, Any]) -> Any:
+def _by_balls(np: Any, result: Result, point: dict[Expr, Any]) -> Any:
     """NaN where the result does not exist, as NumPy's own functions have it."""
     if not np.isfinite(list(point.values())).all():
         return np.nan
     values = {x: Rational(float(z.real)) + I * Rational(float(z.imag)) for x, z in point.items()}
     try:
         with LOCK:
-            there = formula.subs(values)
+            there = result.subs(values)
             places = there.places()
             numbers = certain(there, places, 17)
     except DomainError:
         return np.nan
-    return _stacked(np, dict(zip(places, map(as_double, numbers), strict=True)), formula.shape)
+    return _stacked(np, dict(zip(places, map(as_double, numbers), strict=True)), result.shape)

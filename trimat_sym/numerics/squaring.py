@@ -1,7 +1,19 @@
-"""exp of a stack of block triangular matrices in double precision.
+"""exp of a stack of block triangular matrices in doubles, with a bound on each entry's error.
 
-The body of `exponential` is the heart of the Python code that we generate, so it uses only its
-arguments. programs/c.py has the same steps in C, and `with_error` has them for lambdify.
+The method is scaling and squaring, exp(A) = exp(A/2^s)^(2^s), with three changes that keep even the
+smallest entries of a rate matrix accurate.
+
+1. s depends on the diagonal blocks alone. An entry outside them occurs at most once in each path,
+   so it scales the terms of an entry, but does not slow their convergence.
+2. The diagonal is shifted by its least entry: exp(A) = e^μ exp(A − μI). If no entry off the
+   diagonal is negative, then no term of Taylor's series is, and nothing cancels. See Xue and Ye,
+   "Entrywise relative perturbation bounds for exponentials of essentially non-negative matrices",
+   Numer. Math. 110 (2008), for why each entry is then well determined.
+3. After each squaring, a diagonal entry outside all loops is reset to its true exponential, as in
+   Al-Mohy and Higham, "A new scaling and squaring algorithm for the matrix exponential", SIAM J.
+   Matrix Anal. Appl. 31 (2009), Section 2. Otherwise its error would double each time.
+
+Generated code takes the same steps, without the bound.
 """
 
 from __future__ import annotations
@@ -14,31 +26,8 @@ from .rounding import EPSILON, TINY, Rounded
 EXTRA_TERMS = 18
 
 
-def exponential(np: Any, tB: Any, block: Any, terms: int) -> Any:
-    """`block` numbers the diagonal block of each state."""
-    # Halve until the diagonal blocks are small.
-    coupled = np.equal.outer(block, block)
-    spread = np.abs(tB * coupled).sum(axis=-1).max(axis=-1)
-    halvings = np.maximum(np.frexp(spread)[1] + 1, 0)
-    step = tB * (0.5**halvings)[..., None, None]
-    # With the diagonal shifted, no term of a rate matrix's series is negative.
-    shift = np.diagonal(step, 0, -2, -1).real.min(axis=-1)[..., None, None]
-    out = unit = np.eye(len(block))
-    for power in range(terms, 0, -1):
-        out = unit + (step - shift * unit) @ out / power
-    out = out * np.exp(shift)
-    # Square. Exact diagonal entries keep the error from doubling each time.
-    lone = np.flatnonzero(coupled.sum(axis=1) == 1)
-    for level in reversed(range(halvings.max(initial=0))):
-        active = halvings > level
-        square = out[active] @ out[active]
-        square[:, lone, lone] = np.exp(tB[active][:, lone, lone] * 0.5**level)
-        out[active] = square
-    return out
-
-
 def with_error(np: Any, tB: Rounded, block: Any, reached: Any) -> Rounded:
-    """The steps of `exponential`, with a running bound on the error of each entry.
+    """exp(tB), with a running bound on its error. `block` numbers each state's diagonal block.
 
     Errors go through the absolute values of the factors. So the bound stays near the rounding unit
     where nothing cancels, and grows as far as terms cancel. `reached` marks the entries that can be

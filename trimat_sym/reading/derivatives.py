@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 from ..support import limits
 from ..support.errors import InputError
+from ..support.notes import either, note
 from .tokens import NAME, SUPERSCRIPTS, Text
-from .vocabulary import Vocabulary
 
 PRIME = "ʹ"  # a letter to the tokenizer, so that x' is one name
 
@@ -46,9 +46,9 @@ class Respelled(Text):
         return self.typed.error(self.places[position], message.replace(PRIME, "'"), kind)
 
 
-def with_primes(text: Text, time: str, vocabulary: Vocabulary) -> Respelled:
+def with_primes(text: Text, time: str) -> Respelled:
     """The text without its comments, and with each derivative as a name that ends in PRIME."""
-    speller = _Speller(text, time, vocabulary)
+    speller = _Speller(text, time)
     speller.primes()
     speller.dots()
     speller.operators()
@@ -77,11 +77,11 @@ def _primed(name: str, order: int) -> str:
 
 
 class _Speller:
-    def __init__(self, text: Text, time: str, vocabulary: Vocabulary) -> None:
+    def __init__(self, text: Text, time: str) -> None:
         content = re.sub(r"#.*", lambda match: " " * len(match[0]), text.content)
         content = content.replace("ⅆ", "d")
         self.text = Respelled(content, text.origin, typed=text, places=range(len(content) + 1))
-        self._time, self._t, self._vocabulary = time, re.escape(time), vocabulary
+        self._time, self._t = time, re.escape(time)
 
     def _rewrite(self, pattern: str, rule: Rule) -> bool:
         """Whether anything changed. Other names are stepped over, so no match starts inside one."""
@@ -204,7 +204,7 @@ class _Speller:
             if first or called or (re.search(below, content) if order > 1 else name in states):
                 meant.add(name)
         for name in sorted(meant):
-            self._vocabulary.note(f"{name}^(n) is read as a derivative of {name}, not as a power")
+            note(f"{name}^(n) is read as a derivative of {name}, not as a power")
         self._rewrite(pattern, lambda x: _primed(x["x"], int(x["n"])) if x["x"] in meant else None)
 
     def _word(self, name: str) -> tuple[str, int, bool] | None:
@@ -240,7 +240,7 @@ class _Speller:
                     raise self.text.error(match.start(), f"{message}, or choose another name")
         spelled_as = {x: _primed(state, n) for x, (state, n, _) in words.items() if state in meant}
         for name in sorted(spelled_as):
-            self._vocabulary.note(f"{name} is read as {spelled_as[name]}".replace(PRIME, "'"))
+            note(f"{name} is read as {spelled_as[name]}".replace(PRIME, "'"))
         self._rewrite(NAME, lambda x: spelled_as.get(x[0]))
 
     def refuse_the_rest(self) -> None:
@@ -264,5 +264,6 @@ class _Speller:
             raise self.text.error(
                 found.start(),
                 f"this looks like a derivative, but is not understood; write one of a single state "
-                f"by {self._time}, as x'' or d^2x/d{self._time}^2 (--time names the time)",
+                f"by {self._time}, as x'' or d^2x/d{self._time}^2 "
+                f"({either('`t`', '--time')} names the time)",
             )

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import sympy
@@ -14,6 +15,7 @@ from sympy import Add, Expr, S
 
 from ..spectrum.source import Source
 from ..support.errors import InputError
+from ..support.notes import either
 from ..symbolic import guards
 from .derivatives import PRIME, orders, with_primes
 from .expressions import Parser
@@ -32,13 +34,21 @@ class System(NamedTuple):
     lines: list[int]  # where each state's equation starts in the text
 
 
+def time_name(t: object) -> str:
+    name = t.name if isinstance(t, sympy.Symbol) else t
+    if not (isinstance(name, str) and re.fullmatch(NAME, name)):
+        keyword, value = either("`t`", "--time"), either(f'at="t={t}"', f"--at t={t}")
+        raise InputError(f"{keyword} names the time here; for a value, use {value}")
+    return name
+
+
 def read_system(text: Text, time: str, vocabulary: Vocabulary) -> System:
     return _Reader(text, time, vocabulary).system()
 
 
 class _Reader:
     def __init__(self, text: Text, time: str, vocabulary: Vocabulary) -> None:
-        self._text = with_primes(text, time, vocabulary)
+        self._text = with_primes(text, time)
         self._time, self._vocabulary = time, vocabulary
         content = self._text.content
         self._orders = orders(content)
@@ -49,10 +59,11 @@ class _Reader:
         if not self._orders:
             raise InputError(f"{text.origin or 'the text'} has no equation such as x' = -k*x")
         if time in self._orders:
-            raise InputError(f"{time} is both a state and the time; name the time with --time")
+            keyword = either("`t`", "--time")
+            raise InputError(f"{time} is both a state and the time; name the time with {keyword}")
         defined = re.findall(rf"(?:^|;)\s*({NAME})\s*=", content, re.MULTILINE)
         if vocabulary.imaginary in (*self._orders, *defined):
-            vocabulary.imaginary = ""
+            vocabulary.assumptions = replace(vocabulary.assumptions, imaginary="")
         names = "|".join(map(re.escape, self._orders))
         call = rf"(?<!\w)((?:{names}){PRIME}*)(\( *{re.escape(time)} *\))"
         self._content = re.sub(call, lambda match: match[1] + " " * len(match[2]), content)
@@ -181,7 +192,10 @@ class _Reader:
                     entries[n, index[state]] = entries.get((n, index[state]), S.Zero) + coefficient
                 forcing[n] += term.xreplace(dict.fromkeys(present, S.Zero))
         matrix = Source(
-            len(rows), {p: x for p, x in entries.items() if x != 0}, tuple(x.name for x in index)
+            len(rows),
+            {p: x for p, x in entries.items() if x != 0},
+            tuple(x.name for x in index),
+            self._vocabulary.assumptions,
         )
         values = [initial[x] if x in initial else self._unknown(x) for x in index]
         return System(matrix, values, forcing, time, [self._text.places[x] for *_, x in rows])

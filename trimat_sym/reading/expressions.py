@@ -20,6 +20,7 @@ from sympy import Expr, S
 
 from ..support import limits
 from ..support.errors import LimitError, TrimatError
+from ..support.notes import note, option
 from ..symbolic import guards
 from ..symbolic.known_functions import FUNCTIONS
 from .tokens import SUPERSCRIPTS, Text, Token, tokenize
@@ -166,7 +167,7 @@ class Parser:
         else:
             return base
         if base.is_Symbol and base.name in ("e", "E") and not exponent.is_Integer:
-            self.vocabulary.note(f"{base} is read as a symbol; for the exponential, write exp(...)")
+            note(f"{base} is read as a symbol; for the exponential, write exp(...)")
         return self._finite(token, guards.power(base, exponent))
 
     def _primary(self) -> Expr:
@@ -209,7 +210,7 @@ class Parser:
         if name not in self.dialect.units or name in self.vocabulary.symbols:
             raise self.error(token, f"this can be imaginary or a product; write *I or *{name}")
         self.take()
-        self.vocabulary.note(f"{name} after a number is read as the imaginary unit")
+        note(f"{name} after a number is read as the imaginary unit")
         return sympy.I
 
     def _name(self, token: Token) -> Expr:
@@ -235,12 +236,13 @@ class Parser:
         if name in NOT_FINITE:
             raise self.error(token, f"an entry must be a finite number, and {name} is not")
         if name == self.vocabulary.imaginary:
-            self.vocabulary.note(
-                f"{name} is read as the imaginary unit; --imaginary none makes it a symbol"
+            note(
+                f"{name} is read as the imaginary unit; "
+                f"{option('imaginary', 'none')} makes it a symbol"
             )
             return sympy.I
         if dialect.wolfram and (name == "Pi" or (name == "E" and after.kind == "^")):
-            self.vocabulary.note("Pi, and E before ^, are read as Mathematica's constants")
+            note("Pi, and E before ^, are read as Mathematica's constants")
             return sympy.pi if name == "Pi" else sympy.E
         if name in CONSTANTS:
             return CONSTANTS[name]

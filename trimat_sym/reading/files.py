@@ -5,12 +5,12 @@ from __future__ import annotations
 import codecs
 import os
 import re
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from ..support import limits
-from ..support.errors import InputError, MissingFileError, TrimatError
+from ..support.errors import InputError, InputTypeError, MissingFileError, TrimatError
+from ..support.notes import note, option
 from .tokens import Text
-from .vocabulary import Vocabulary
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -37,7 +37,7 @@ def read_bytes(path: str) -> bytes:
     try:
         with open(os.path.expanduser(path), "rb") as file:
             limits.FILE_SIZE.check(os.fstat(file.fileno()).st_size, path)
-            return read_stream(file, path)
+            return _read_stream(file, path)
     except FileNotFoundError:
         raise MissingFileError(f"no such file: {path}") from None
     except OSError as error:
@@ -48,14 +48,41 @@ def read_bytes(path: str) -> bytes:
         raise InputError(f"{path!r} is no possible file name") from None
 
 
-def read_stream(stream: BinaryIO, origin: str) -> bytes:
+def read_open_file(file: Any) -> tuple[str | bytes, str]:
+    """Its content from where it stands, and its name. It stays open."""
+    name = getattr(file, "name", None)
+    origin = name if isinstance(name, str) else "the open file"
+    origin = "standard input" if origin == "<stdin>" else origin
+    try:
+        content = file.read(limits.FILE_SIZE.value + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {origin}: {error}") from None
+    limits.FILE_SIZE.check(len(content), origin)
+    return content if isinstance(content, str) else bytes(content), origin
+
+
+def read_statements(given: Any, encoding: str | None) -> Text:
+    """Text with an equals sign as it is, or else what a path or an open file holds."""
+    if isinstance(given, str) and "=" in given and not os.path.isfile(given):
+        return as_text(given)
+    if isinstance(given, str | os.PathLike):
+        return decode(read_bytes(os.fsdecode(given)), os.fsdecode(given), encoding)
+    if not hasattr(given, "read"):
+        raise InputTypeError(f"expected text or a file, and got a {type(given).__name__}")
+    content, origin = read_open_file(given)
+    if isinstance(content, str):
+        return as_text(content, origin)
+    return decode(content, origin, encoding)
+
+
+def _read_stream(stream: BinaryIO, origin: str) -> bytes:
     data = stream.read(limits.FILE_SIZE.value + 1)
     limits.FILE_SIZE.check(len(data), origin)
     return data
 
 
-def decode(data: bytes, origin: str, vocabulary: Vocabulary) -> Text:
-    encoding = vocabulary.encoding or _detect(data)
+def decode(data: bytes, origin: str, chosen: str | None) -> Text:
+    encoding = chosen or _detect(data)
     try:
         content = data.decode(encoding or "utf-8")
     except LookupError:
@@ -64,8 +91,9 @@ def decode(data: bytes, origin: str, vocabulary: Vocabulary) -> Text:
         if encoding:
             raise InputError(f"{origin} is not valid {encoding}: {error}") from None
         content = data.decode("cp1252", errors="replace")
-        vocabulary.note(
-            f"{origin} is not UTF-8 and is read as Windows-1252; --encoding names another code page"
+        note(
+            f"{origin} is not UTF-8 and is read as Windows-1252; "
+            f"{option('encoding')} names another code page"
         )
     if "\0" in content:
         raise InputError(f"{origin} is not a text file")

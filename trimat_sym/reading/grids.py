@@ -9,7 +9,9 @@ from sympy import S
 from ..spectrum.source import Source
 from ..support import limits
 from ..support.errors import InputError
+from ..support.notes import note, option
 from .labels import column_order, could_be_names, find_labels
+from .options import TableOptions
 from .shapes import ShapeError, check_square
 from .sheets import Ambiguity, Sheet, cell_values
 from .vocabulary import Vocabulary
@@ -18,14 +20,16 @@ _SKIPPED = {"none": (0, 0), "row": (1, 0), "column": (0, 1), "both": (1, 1)}
 _SAID = {"row": "row is", "column": "column is", "both": "row and column are"}
 
 
-def read_sheet(sheet: Sheet, titles: int, vocabulary: Vocabulary, stairs: bool = True) -> Source:
+def read_sheet(
+    sheet: Sheet, titles: int, vocabulary: Vocabulary, table: TableOptions, stairs: bool = True
+) -> Source:
     """The first `titles` rows may be a title. With `stairs`, rows may stop at the diagonal."""
     limits.DIMENSION.check(len(sheet.rows) - titles - 1, "the matrix")
     found: list[tuple[Source, str, int]] = []
     errors: list[InputError] = []
     for first in range(min(titles, max(len(sheet.rows) - 2, 0)) + 1):
         try:
-            found.append((*_read_from(sheet, first, vocabulary, stairs), first))
+            found.append((*_read_from(sheet, first, vocabulary, table, stairs), first))
         except Ambiguity:
             if not found:
                 raise
@@ -38,21 +42,22 @@ def read_sheet(sheet: Sheet, titles: int, vocabulary: Vocabulary, stairs: bool =
         raise sheet.error(
             first,
             0,
-            "this line can be a title (start it with #) or a row of symbols (--labels none)",
+            "this line can be a title (start it with #) or a row of symbols "
+            f"({option('labels', 'none')})",
             Ambiguity,
         )
     if first:
-        vocabulary.note(f"{' '.join(sheet.rows[first - 1]).strip()[:60]!r} is read as a title")
-    if labels != "none" and not vocabulary.labels:
-        vocabulary.note(f"the first {_SAID[labels]} read as the names of the states")
+        note(f"{' '.join(sheet.rows[first - 1]).strip()[:60]!r} is read as a title")
+    if labels != "none" and not table.labels:
+        note(f"the first {_SAID[labels]} read as the names of the states")
     return source
 
 
 def _read_from(
-    sheet: Sheet, first: int, vocabulary: Vocabulary, stairs: bool
+    sheet: Sheet, first: int, vocabulary: Vocabulary, table: TableOptions, stairs: bool
 ) -> tuple[Source, str]:
     rows, margin = _trimmed(sheet.rows[first:])
-    labels = vocabulary.labels or find_labels(sheet, rows, first)
+    labels = table.labels or find_labels(sheet, rows, first)
     down, right = _SKIPPED[labels]
     body = [row[right:] for row in rows[down:]]
     starts = _starts([len(row) for row in body], stairs, rows, labels)
@@ -62,7 +67,7 @@ def _read_from(
         for text in set(row).difference(places):
             places[text] = first + down + n, margin + right + row.index(text)
     blank = places.pop("", None)
-    values = cell_values(sheet, dict(sorted(places.items(), key=lambda x: x[1])), vocabulary)
+    values = cell_values(sheet, dict(sorted(places.items(), key=lambda x: x[1])), vocabulary, table)
     nonzero = {text: value for text, value in values.items() if value is not S.Zero}
     entries = {
         (n, m): nonzero[text]
@@ -77,18 +82,18 @@ def _read_from(
                 message = "only the zero triangle may be left empty; write 0 if that is meant"
                 raise sheet.error(first + down + n, margin + right + m - starts[n], message)
     if any(starts):
-        vocabulary.note("each row is taken to start at the diagonal")
+        note("each row is taken to start at the diagonal")
     top = [x for x in rows[0] if x][-size:] if down else []
     side = [row[0] for row in rows[down:]] if right else top
     if labels != "none" and (len(set(side) - {""}) != size or (down and len(set(top)) != size)):
         raise sheet.error(first, margin, f"{size} states need {size} different names")
-    if side and side[-1].lower() in ("total", "sum") and not vocabulary.labels:
-        advice = f"remove the totals; or if {side[-1]} is a state, give --labels {labels}"
+    if side and side[-1].lower() in ("total", "sum") and not table.labels:
+        advice = f"remove the totals; or if {side[-1]} is a state, give {option('labels', labels)}"
         raise sheet.error(first + down + size - 1, margin, advice, Ambiguity)
     numbered = all(map(str.isdecimal, top)) != all(map(str.isdecimal, side))
     if down and not numbered and (order := column_order(top, side)) != sorted(order):
         entries = {(n, order[m]): x for (n, m), x in entries.items()}
-        vocabulary.note("the columns are put in the order of the rows")
+        note("the columns are put in the order of the rows")
     counted = all(name.isdecimal() for name in side) and "0" in side  # such as pandas' own index
     return Source(size, entries, tuple(side) if side and not counted else None), labels
 
@@ -115,6 +120,6 @@ def _starts(widths: list[int], stairs: bool, rows: list[list[str]], labels: str)
             raise ShapeError(f"{error}, without the names of the states") from None
         cells = rows[0] if extra == "row" else [row[0] for row in rows]
         if extra and len(rows) > 1 and len(set(widths)) == 1 and could_be_names(cells):
-            advice = f"if the first {extra} holds names, give --labels {extra}"
+            advice = f"if the first {extra} holds names, give {option('labels', extra)}"
             raise ShapeError(f"{error}; {advice}") from None
         raise

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
+from ..support.notes import option
 from ..symbolic.known_functions import FUNCTIONS
 from .sheets import Ambiguity, Sheet
 from .tokens import NAME
@@ -62,7 +63,7 @@ def find_labels(sheet: Sheet, rows: Rows, first: int) -> str:
         return "none"
     if height > 2 and _has_both(rows):
         return "both"
-    otherwise = f"or entries of a {height} by {height} matrix (--labels none)"
+    otherwise = f"or entries of a {height} by {height} matrix ({option('labels', 'none')})"
     if names := _possible_names(rows):
         raise sheet.error(first, 0, f"{names}, {otherwise}", Ambiguity)
     if line := _missing_line(rows):  # no Ambiguity, since a title above would explain it
@@ -91,7 +92,8 @@ def _possible_names(rows: Rows) -> str:
         names, same = all(map(_is_name, top[1:] + side[1:])), set(top[1:]) == set(side[1:])
         counted = same and _is_name(top[0]) and _counts(side[1:])
         if (names and same) or ((names or counted) and len(top) == d and _are_numbers(body)):
-            return f"the first row and column can be the names of {d - 1} states (--labels both)"
+            both = option("labels", "both")
+            return f"the first row and column can be the names of {d - 1} states ({both})"
     last = {row[-1] for row in rows[1:]}
     if d > 2 and all(map(_is_name, top)) and last == set(top[:-1]) and side[-1] != top[-1]:
         return "the last column can be names, which must stand in the first column"

@@ -7,9 +7,11 @@ import re
 from ..spectrum.source import Source
 from ..support import limits
 from ..support.errors import LimitError
+from ..support.notes import note
 from ..symbolic.known_functions import FUNCTIONS
 from .expressions import Dialect
 from .grids import read_sheet
+from .options import TableOptions
 from .sheets import Sheet
 from .tokens import Text
 from .vocabulary import Vocabulary
@@ -34,7 +36,7 @@ def is_latex(content: str) -> bool:
     return "\\begin{" in content
 
 
-def read_latex(text: Text, vocabulary: Vocabulary) -> Source:
+def read_latex(text: Text, vocabulary: Vocabulary, table: TableOptions) -> Source:
     content = re.sub(r"(?<!\\)%.*", lambda comment: " " * len(comment[0]), text.content)
     start, end = _body(text, content)
     rows: list[list[tuple[int, str]]] = [[]]
@@ -58,7 +60,7 @@ def read_latex(text: Text, vocabulary: Vocabulary) -> Source:
 
     cells = [[cell for _, cell in row] for row in rows]
     sheet = Sheet(cells, fault, translate=translate, dialect=Dialect(juxtaposed=True))
-    source = read_sheet(sheet, 0, vocabulary)
+    source = read_sheet(sheet, 0, vocabulary, table)
     names = source.labels and tuple(
         re.sub(r"\\(math|text)\w*|[\\{}$]", "", x) for x in source.labels
     )
@@ -165,9 +167,7 @@ class _Translator:
             if spelled and spelled[0] in FUNCTIONS:
                 word, self._at = spelled[0], self._at + len(spelled[0]) - 1
             elif whole_number and self._peek().isalpha() and self._adjacent():
-                self._vocabulary.note(
-                    "in LaTeX, each letter is a symbol; \\mathit{dose} is one name"
-                )
+                note("in LaTeX, each letter is a symbol; \\mathit{dose} is one name")
         elif token == word:
             return token
         elif word not in _GREEK and word not in FUNCTIONS:
@@ -212,10 +212,10 @@ class _Translator:
             self._take()
             name += f"_{self._word()}"
         elif name == "e" and self._euler:
-            self._vocabulary.note("e is read as Euler's number")
+            note("e is read as Euler's number")
             return "%e"
         elif name in ("e", "i") and name != self._vocabulary.imaginary:
-            self._vocabulary.note(f"{name} is read as a symbol; the constant is \\mathrm{{{name}}}")
+            note(f"{name} is read as a symbol; the constant is \\mathrm{{{name}}}")
         # k_{1} is how we set a k1 that is already known.
         known, joined = self._vocabulary.symbols, name.replace("_", "", 1)
         return joined if name not in known and joined in known else name

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from ..spectrum.source import HoldsMatrix, Source
-from ..support import limits
 from ..support.errors import InputError
-from ..symbolic.constructors import allocating
+from ..support.memory import allocating
+from ..symbolic.assumptions import NONE
 from .brackets import is_bracketed, read_brackets
-from .files import as_text, decode, names_a_file, read_bytes
+from .files import as_text, decode, names_a_file, read_bytes, read_open_file
 from .labels import is_title
 from .latex import is_latex, read_latex
 from .named_csv import names_its_states
 from .objects import read_object
+from .options import FOUND_OUT, TableOptions, read_options
 from .printed import is_json, is_listing, read_json, read_listing
 from .shapes import from_grid
 from .tables import read_table
@@ -24,39 +27,46 @@ from .vocabulary import Vocabulary
 from .workbooks import read_workbook
 
 
-def read_source(matrix: Any, vocabulary: Vocabulary) -> Source:
+def read_problem(
+    matrix: Any, beside: Iterable[Any], assume: Any, keywords: Mapping[str, Any]
+) -> tuple[Source, Vocabulary]:
+    """The matrix of a public call, and the vocabulary for the call's other arguments.
+
+    A name in the text of the matrix means the symbol of that name in the arguments `beside` it.
+    """
+    assumptions, table = read_options(assume, keywords)
+    vocabulary = Vocabulary.of(beside, assumptions)
+    source = read_source(matrix, vocabulary, table)
+    vocabulary.learn(source.symbols)
+    return (source if assumptions == NONE else replace(source, assumptions=assumptions)), vocabulary
+
+
+def read_source(matrix: Any, vocabulary: Vocabulary, table: TableOptions = FOUND_OUT) -> Source:
     if isinstance(matrix, os.PathLike) or (isinstance(matrix, str) and names_a_file(matrix)):
         path = os.fsdecode(matrix)
-        return read_data(read_bytes(path), path, vocabulary)
+        return read_data(read_bytes(path), path, vocabulary, table)
     if isinstance(matrix, str):
-        return _read_text(as_text(matrix), vocabulary)
+        return _read_text(as_text(matrix), vocabulary, table)
     if isinstance(matrix, HoldsMatrix):
         return matrix._source()
     if hasattr(matrix, "read"):
-        return _read_open_file(matrix, vocabulary)
+        return _read_open_file(matrix, vocabulary, table)
     return read_object(matrix, vocabulary)
 
 
-def _read_open_file(file: Any, vocabulary: Vocabulary) -> Source:
-    """From where it stands. It stays open."""
-    name = getattr(file, "name", None)
-    origin = name if isinstance(name, str) else "the open file"
-    try:
-        content = file.read(limits.FILE_SIZE.value + 1)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read {origin}: {error}") from None
-    limits.FILE_SIZE.check(len(content), origin)
+def _read_open_file(file: Any, vocabulary: Vocabulary, table: TableOptions) -> Source:
+    content, origin = read_open_file(file)
     if isinstance(content, str):
-        return _read_text(as_text(content, origin), vocabulary)
-    return read_data(bytes(content), origin, vocabulary)
+        return _read_text(as_text(content, origin), vocabulary, table)
+    return read_data(content, origin, vocabulary, table)
 
 
-def read_data(data: bytes, origin: str, vocabulary: Vocabulary) -> Source:
+def read_data(data: bytes, origin: str, vocabulary: Vocabulary, table: TableOptions) -> Source:
     if data.startswith(b"PK\x03\x04"):
-        return read_workbook(data, origin, vocabulary)
+        return read_workbook(data, origin, vocabulary, table)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{origin} is in the old .xls format; save it as .xlsx or CSV")
-    return _read_text(decode(data, origin, vocabulary), vocabulary)
+    return _read_text(decode(data, origin, table.encoding), vocabulary, table)
 
 
 def _as_typed(text: Text) -> Text:
@@ -72,7 +82,7 @@ def _as_typed(text: Text) -> Text:
 
 
 @allocating()
-def _read_text(text: Text, vocabulary: Vocabulary) -> Source:
+def _read_text(text: Text, vocabulary: Vocabulary, table: TableOptions) -> Source:
     text = _as_typed(text)
     content = text.content
     if content.startswith("%%MatrixMarket"):
@@ -84,13 +94,13 @@ def _read_text(text: Text, vocabulary: Vocabulary) -> Source:
     if re.match(r"# .*\b[fgh]\([BAM]\).* =\n", content):  # our own result for an undefined f
         vocabulary.functions = True
     if names_its_states(text):
-        return read_table(text, vocabulary)
+        return read_table(text, vocabulary, table)
     if is_bracketed(content):
         return from_grid(read_brackets(text, vocabulary))
     if is_latex(content):
-        return read_latex(text, vocabulary)
+        return read_latex(text, vocabulary, table)
     title = re.match(r"\s*[^\W\d].*", content)
     if title and is_bracketed(content[title.end() :]) and is_title(title[0], title[0].split()):
         rest = re.sub(".", " ", title[0]) + content[title.end() :]
         return from_grid(read_brackets(Text(rest, text.origin), vocabulary))
-    return read_table(text, vocabulary)
+    return read_table(text, vocabulary, table)

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import numbers
-import operator
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -19,7 +18,7 @@ from ..support import limits
 from ..support.errors import InputError, InputTypeError
 from ..symbolic import guards
 from ..symbolic.callables import numerical_function
-from ..symbolic.stand_ins import ELEMENTS, StandIn, hidden
+from ..symbolic.stand_ins import ELEMENTS, hidden
 from .containers import as_sympy_matrix, is_frame, is_list, is_series, listed, names_of, unwrapped
 from .expressions import parse
 from .labels import column_order
@@ -208,83 +207,3 @@ def _entries(cells: list[tuple[tuple[int, int], Any]], vocabulary: Vocabulary) -
         if value is not S.Zero:
             entries[n, m] = value
     return entries
-
-
-def read_values(values: Any, symbols: Iterable[Expr]) -> dict[Expr, Expr]:
-    """A substitution, whose keys are symbols or their names."""
-    symbols = set(symbols)
-    try:
-        pairs = list(values.items() if isinstance(values, Mapping) else dict(values).items())
-    except (TypeError, ValueError):
-        raise InputTypeError("a substitution is a dictionary from symbols to values") from None
-    vocabulary = Vocabulary.of(symbols)
-    result: dict[Expr, Expr] = {}
-    others = {}
-    for key, value in pairs:
-        if isinstance(key, sympy.MatrixSymbol | sympy.IndexedBase):
-            result |= _element_values(key, value, symbols, vocabulary)
-            continue
-        if not isinstance(key, (str, sympy.Symbol, *ELEMENTS)):
-            raise InputTypeError(f"only a symbol can be given a value, and {key} is none")
-        others[key] = value
-        for target in _meant(key, symbols):
-            result[target] = read_value(value, vocabulary, f"the value of {_name(key)}")
-    for x in symbols - result.keys():  # a value for i turns k[i] into another element
-        if isinstance(x, StandIn):
-            indices = set().union(*(index.free_symbols for index in x.original.args[1:]))
-            changes = {
-                i: read_value(value, Vocabulary.of(indices), f"the value of {i}")
-                for key, value in others.items()
-                for i in _meant(key, indices)
-            }
-            if changes:
-                result[x] = StandIn(x.original.xreplace(changes))
-    return result
-
-
-def _name(key: Any) -> str:
-    return key.name if isinstance(key, sympy.Symbol) else str(key)
-
-
-def _meant(key: Any, symbols: set[Expr]) -> list[Expr]:
-    """The symbol itself, or else those of its name. In text, k[1] is "k[1]" or "k_1"."""
-    if (own := StandIn(key) if isinstance(key, ELEMENTS) else key) in symbols:
-        return [own]
-    name = _name(key)
-    elements = [x for x in symbols if isinstance(x, StandIn)]
-    found = [x for x in symbols if not isinstance(x, StandIn) and _name(x) == name]
-    found = found or [
-        x for x in elements if str(x.original).replace(" ", "") == name.replace(" ", "")
-    ]
-    return found or [x for x in elements if isinstance(key, str) and x.name == name]
-
-
-def _element_values(
-    base: Any, array: Any, symbols: set[Expr], vocabulary: Vocabulary
-) -> dict[Expr, Expr]:
-    """Values for the elements of a MatrixSymbol or an IndexedBase, from an array."""
-    rows, result = unwrapped(array, f"the value of {base}"), {}
-    for x in symbols:
-        if isinstance(x, StandIn) and x.original.args[0] == base:
-            value = rows
-            try:
-                for index in x.original.args[1:]:
-                    value = value[operator.index(index)]
-            except (TypeError, LookupError):
-                raise InputError(f"the value of {base} has no entry for {x.original}") from None
-            result[x] = read_value(value, vocabulary, f"the value of {x.original}")
-    return result
-
-
-def read_symbols(args: Any, symbols: Iterable[Expr]) -> list[Expr]:
-    """The arguments of a function: symbols or their names, of which some may be unused."""
-    symbols = set(symbols)
-    vocabulary, found = Vocabulary.of(symbols), []
-    for arg in args if isinstance(args, Iterable) and not isinstance(args, str) else [args]:
-        if not isinstance(arg, (str, sympy.Symbol, *ELEMENTS)):
-            raise InputTypeError(f"an argument must be a symbol or its name, and {arg} is neither")
-        meant = _meant(arg, symbols)
-        found.append(meant[0] if len(meant) == 1 else vocabulary.symbol(_name(arg)))
-        if found[-1] in found[:-1]:
-            raise InputError(f"the argument {arg} is given twice")
-    return found

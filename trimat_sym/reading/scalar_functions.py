@@ -49,6 +49,12 @@ def read_function(
     return expr
 
 
+def parameters_of(f: Any) -> list[Expr]:
+    """The symbols that f brings along, if it is a SymPy expression in x or a Lambda."""
+    symbols = hidden(f).free_symbols if isinstance(f, Expr) else ()
+    return [s for s in symbols if s.name != "x" or isinstance(f, sympy.Lambda)]
+
+
 def _expression(
     f: Any, x: Expr, vocabulary: Vocabulary, spectrum: Callable[[], Iterable[Expr]]
 ) -> Expr:

@@ -9,7 +9,9 @@ from dataclasses import dataclass
 from sympy import Expr
 
 from ..support.errors import InputError
+from ..support.notes import option
 from .expressions import PLAIN, Dialect, parse
+from .options import TableOptions
 from .tokens import Text
 from .vocabulary import Vocabulary
 
@@ -52,10 +54,10 @@ class _Cell(Text):
 
 
 def cell_values(
-    sheet: Sheet, cells: dict[str, tuple[int, int]], vocabulary: Vocabulary
+    sheet: Sheet, cells: dict[str, tuple[int, int]], vocabulary: Vocabulary, table: TableOptions
 ) -> dict[str, Expr]:
     """The value of each distinct text; `cells` says where it first stands."""
-    mark = "." if sheet.translate else _decimal_mark(sheet, cells, vocabulary)
+    mark = "." if sheet.translate else _decimal_mark(sheet, cells, table)
     values = {}
     for text, (row, column) in cells.items():
 
@@ -83,16 +85,16 @@ def cell_values(
     return values
 
 
-def _decimal_mark(sheet: Sheet, cells: dict[str, tuple[int, int]], vocabulary: Vocabulary) -> str:
+def _decimal_mark(sheet: Sheet, cells: dict[str, tuple[int, int]], table: TableOptions) -> str:
     commas = [x for x in cells if _COMMA.search(x) and not _SEVERAL_ARGUMENTS.search(x)]
-    if vocabulary.decimal or not commas:
-        return vocabulary.decimal or "."
+    if table.mark or not commas:
+        return table.mark or "."
     grouped = all("," not in re.sub(_GROUPED.format(","), "", x) for x in commas)
     if any(map(_POINT.search, cells)) or (grouped and not sheet.comma_is_usual):
         raise sheet.error(
             *cells[commas[0]],
-            "this comma can be a decimal comma (--decimal comma) or stand between thousands "
-            "(--decimal point)",
+            f"this comma can be a decimal comma ({option('decimal', 'comma')}) or stand between "
+            f"thousands ({option('decimal', 'point')})",
             Ambiguity,
         )
     return ","

@@ -9,10 +9,12 @@ from typing import NamedTuple
 from ..spectrum.source import Source
 from ..support import limits
 from ..support.errors import InputError
+from ..support.notes import option
 from .expressions import unquote
 from .grids import read_sheet
 from .labels import is_title
 from .named_csv import named_sheet
+from .options import TableOptions
 from .sheets import Ambiguity, Sheet
 from .tokens import Text
 from .vocabulary import Vocabulary
@@ -36,24 +38,26 @@ class Line(NamedTuple):
     text: str
 
 
-def read_table(text: Text, vocabulary: Vocabulary) -> Source:
+def read_table(text: Text, vocabulary: Vocabulary, table: TableOptions) -> Source:
     found = _DECLARED.match(text.content)
     declared, start = (found[1], found.end()) if found else ("", 0)
     sheet = named_sheet(text, declared or ",;\t|", start)
     if sheet is None:
-        return _read_lines(text, declared, start, vocabulary)
+        return _read_lines(text, declared, start, vocabulary, table)
     try:
-        return read_sheet(sheet, 0, vocabulary)
+        return read_sheet(sheet, 0, vocabulary, table)
     except InputError as error:
         if isinstance(error, Ambiguity) and not any("#" in row[-1] for row in sheet.rows):
             raise
         try:  # what seemed to be names may be a title, or end in a comment
-            return _read_lines(text, declared, start, vocabulary)
+            return _read_lines(text, declared, start, vocabulary, table)
         except InputError:
             raise error from None
 
 
-def _read_lines(text: Text, declared: str, first: int, vocabulary: Vocabulary) -> Source:
+def _read_lines(
+    text: Text, declared: str, first: int, vocabulary: Vocabulary, table: TableOptions
+) -> Source:
     lines = _lines(text.content, first)
     titles = title_lines(lines, SPACES)
     for start, line in lines[titles:]:
@@ -65,13 +69,13 @@ def _read_lines(text: Text, declared: str, first: int, vocabulary: Vocabulary) -
     bare = re.sub(rf"{_QUOTED}|{_SINGLE_QUOTED}|\([^()\n]*\)", "x", data)
 
     def read(separator: str, stairs: bool = True) -> Source:
-        return _read(text, lines, separator, vocabulary, stairs)
+        return _read(text, lines, separator, vocabulary, table, stairs)
 
     if declared:
         return read(declared)
-    separator = _separator(bare, vocabulary)
+    separator = _separator(bare, table)
     if separator == "," and not re.search(r"(?<!\d),|,(?!\d)", bare) and re.search(r"\S +\S", bare):
-        return _commas_or_spaces(text, lines, vocabulary)
+        return _commas_or_spaces(text, lines, vocabulary, table)
     try:
         return read(separator)
     except InputError as error:
@@ -83,29 +87,32 @@ def _read_lines(text: Text, declared: str, first: int, vocabulary: Vocabulary) -
             raise error from None
 
 
-def _separator(bare: str, vocabulary: Vocabulary) -> str:
+def _separator(bare: str, table: TableOptions) -> str:
     if ";" in bare:
         return ";"
     if "|" in bare:
         return "|"
     if any("\t" in line.strip() for line in bare.splitlines()) and not re.search(r",\t|\t,", bare):
         return "\t"
-    return "," if "," in bare and (vocabulary.decimal != "," or '"' in bare) else SPACES
+    return "," if "," in bare and (table.mark != "," or '"' in bare) else SPACES
 
 
-def _commas_or_spaces(text: Text, lines: list[Line], vocabulary: Vocabulary) -> Source:
+def _commas_or_spaces(
+    text: Text, lines: list[Line], vocabulary: Vocabulary, table: TableOptions
+) -> Source:
     """Each comma stands between digits, as in 0,5 -1,5."""
     found, errors = [], []
-    for separator in [","] if vocabulary.decimal else [",", SPACES]:
+    for separator in [","] if table.mark else [",", SPACES]:
         try:
             stairs = separator == "," or len(lines) > 2
-            found.append(_read(text, lines, separator, vocabulary, stairs))
+            found.append(_read(text, lines, separator, vocabulary, table, stairs))
         except InputError as error:
             errors.append(error)
     if len(found) == 2:
         raise text.error(
             text.content.index(",", lines[-1].start if "," in lines[-1].text else 0),
-            "commas can part the cells (--decimal point) or be decimal commas (--decimal comma)",
+            f"commas can part the cells ({option('decimal', 'point')}) "
+            f"or be decimal commas ({option('decimal', 'comma')})",
         )
     if not found:
         raise next((x for x in errors if isinstance(x, Ambiguity)), errors[0])
@@ -113,7 +120,12 @@ def _commas_or_spaces(text: Text, lines: list[Line], vocabulary: Vocabulary) -> 
 
 
 def _read(
-    text: Text, lines: list[Line], separator: str, vocabulary: Vocabulary, stairs: bool = True
+    text: Text,
+    lines: list[Line],
+    separator: str,
+    vocabulary: Vocabulary,
+    table: TableOptions,
+    stairs: bool = True,
 ) -> Source:
     split = [(line, cells) for line in lines if any(cells := _cells(line.text, separator))]
 
@@ -127,11 +139,11 @@ def _read(
         return text.error(start + position + offset, message, kind)
 
     sheet = Sheet([cells for _, cells in split], fault, comma_is_usual=separator == ";")
-    titles = 0 if vocabulary.labels == "none" else title_lines([x for x, _ in split], separator)
+    titles = 0 if table.labels == "none" else title_lines([x for x, _ in split], separator)
     if separator != SPACES:  # a line that fills the table's width belongs to the table
         full = max([3, *map(len, sheet.rows)])
         titles = next((i for i in range(titles) if sum(map(bool, sheet.rows[i])) == full), titles)
-    return read_sheet(sheet, titles, vocabulary, stairs)
+    return read_sheet(sheet, titles, vocabulary, table, stairs)
 
 
 def title_lines(lines: list[Line], separator: str) -> int:

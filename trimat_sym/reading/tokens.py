@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -79,3 +80,9 @@ def tokenize(
         spaced = kind == "newline"
     tokens.append(Token("end", "", end, spaced))
     return tokens
+
+
+def items(texts: Iterable[str]) -> list[str]:
+    """The parts of comma-separated lists. A comma in brackets separates nothing."""
+    parts = (part for text in texts for part in re.split(r",(?![^()]*\))", text))
+    return [part.strip() for part in parts if part.strip()]

@@ -9,10 +9,10 @@ from typing import Any
 
 import sympy
 from flint import fmpq, fmpz
-from sympy import Expr, Rational, Symbol
+from sympy import Rational, Symbol
 
 from ..support import limits
-from ..support.errors import InputError
+from ..symbolic.assumptions import NONE, Assumptions
 from ..symbolic.constructors import number
 from ..symbolic.stand_ins import StandIn, hidden
 
@@ -28,39 +28,18 @@ class Vocabulary:
     """The symbols of one problem, so that a name means the same wherever it is read."""
 
     symbols: dict[str, Symbol] = field(default_factory=dict)
-    assumptions: dict[str, dict[str, bool]] = field(default_factory=dict)
-    positive: bool = False
-    imaginary: str = "I"  # the name of the imaginary unit
-    labels: str | None = None  # where a table has its names: none, row, column or both
-    decimal: str | None = None  # the decimal mark of a table
-    encoding: str | None = None
+    assumptions: Assumptions = field(default_factory=Assumptions)
     functions: bool = False  # is f(a) in a matrix an undefined function?
-    notes: list[str] = field(default_factory=list)  # choices that the user should hear of
 
     @classmethod
-    def of(cls, symbols: Iterable[Expr]) -> Vocabulary:
-        vocabulary = cls()
-        vocabulary.learn(symbols)
+    def of(cls, values: Iterable[Any], assumptions: Assumptions = NONE) -> Vocabulary:
+        vocabulary = cls(assumptions=assumptions)
+        vocabulary.learn(values)
         return vocabulary
 
-    @classmethod
-    def chosen(
-        cls, labels: str | None, decimal: str | None, encoding: str | None, imaginary: str
-    ) -> Vocabulary:
-        """With the options of `read_matrix` and of the command line."""
-        if labels not in (None, "none", "row", "column", "both"):
-            raise InputError(f"labels must be none, row, column or both, not {labels!r}")
-        if decimal not in (None, "point", "comma"):
-            raise InputError(f"decimal must be point or comma, not {decimal!r}")
-        mark = decimal and {"point": ".", "comma": ","}[decimal]
-        unit = "" if imaginary == "none" else imaginary
-        return cls(labels=labels, decimal=mark, encoding=encoding, imaginary=unit)
-
-    @classmethod
-    def beside_function(cls, f: Any) -> Vocabulary:
-        """With the parameters of f, if it is a SymPy expression in x or a Lambda."""
-        symbols = hidden(f).free_symbols if isinstance(f, Expr) else ()
-        return cls.of(s for s in symbols if s.name != "x" or isinstance(f, sympy.Lambda))
+    @property
+    def imaginary(self) -> str:
+        return self.assumptions.imaginary
 
     def learn(self, values: Iterable[Any]) -> None:
         """Let names mean the symbols that these values hold."""
@@ -72,13 +51,12 @@ class Vocabulary:
 
     def symbol(self, name: str) -> Symbol:
         if name not in self.symbols:
-            default = {"positive": True} if self.positive else {}
-            self.symbols[name] = Symbol(name, **self.assumptions.get(name, default))
+            self.symbols[name] = self.assumptions.symbol(name)
         return self.symbols[name]
 
-    def note(self, message: str) -> None:
-        if message not in self.notes:
-            self.notes.append(message)
+    def require_assumed(self) -> None:
+        """Call it when all of a problem has been read."""
+        self.assumptions.require_names(set(self.symbols))
 
 
 def decimal(text: str) -> Rational:

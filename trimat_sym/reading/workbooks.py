@@ -13,8 +13,10 @@ from ..spectrum.source import Source
 from ..support import limits
 from ..support.errors import InputError, TrimatError
 from ..support.extras import require
+from ..support.notes import note
 from .grids import read_sheet
 from .labels import is_title
+from .options import TableOptions
 from .sheets import Sheet
 from .vocabulary import Vocabulary
 
@@ -22,7 +24,7 @@ Rows = dict[int, list[str]]  # by their numbers
 _UNCOMPUTED = "\0"  # no cell can hold this
 
 
-def read_workbook(data: bytes, origin: str, vocabulary: Vocabulary) -> Source:
+def read_workbook(data: bytes, origin: str, vocabulary: Vocabulary, table: TableOptions) -> Source:
     openpyxl = require("openpyxl", "reading .xlsx")
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
@@ -48,7 +50,7 @@ def read_workbook(data: bytes, origin: str, vocabulary: Vocabulary) -> Source:
     except Exception as error:  # openpyxl has no error of its own for a damaged file
         raise InputError(f"{origin} cannot be read as .xlsx: {error}") from None
     if len(values.worksheets) > 1:
-        vocabulary.note(f"of the sheets in {origin}, {title!r} is read")
+        note(f"of the sheets in {origin}, {title!r} is read")
 
     def fault(row: int, column: int, offset: int, message: str, kind: type) -> Exception:
         address = f"{openpyxl.utils.get_column_letter(column + 1)}{list(rows)[row]}"
@@ -60,7 +62,7 @@ def read_workbook(data: bytes, origin: str, vocabulary: Vocabulary) -> Source:
             message = "this formula was never computed; recalculate the file in a spreadsheet"
             raise fault(n, row.index(_UNCOMPUTED), 0, f"{message}, and save it", InputError)
     titles = takewhile(lambda row: is_title(" ".join(row), row), cells[:8])
-    return read_sheet(Sheet(cells, fault), len(list(titles)), vocabulary)
+    return read_sheet(Sheet(cells, fault), len(list(titles)), vocabulary, table)
 
 
 def _rows(values: Any, formulas: Any, stale: bool) -> Rows:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from sympy import Expr, KroneckerDelta, S
 
@@ -27,7 +28,7 @@ def analyse(source: Source, also: Sequence[Expr] = ()) -> Spectrum:
             for place, x in source.entries.items()
         }
         if entries != source.entries:
-            return analyse(Source(source.size, entries, source.labels), also)
+            return analyse(replace(source, entries=entries), also)
     rows = convert_rows(field, source)
     blocks = triangular_blocks(rows)
     if len(blocks) == source.size:

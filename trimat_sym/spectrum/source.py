@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from sympy import Expr, ImmutableMatrix, S
+from sympy import Expr, ImmutableMatrix, S, Symbol
 
-from ..support.errors import DomainError
+from ..support import limits
+from ..support.errors import DomainError, InputError
 from ..symbolic import guards
+from ..symbolic.assumptions import Assumptions
 from ..symbolic.constructors import sparse_matrix
 
 
@@ -19,6 +21,7 @@ class Source:
     size: int
     entries: dict[tuple[int, int], Expr]  # without the zeros
     labels: tuple[str, ...] | None = None  # names of the states
+    assumptions: Assumptions = field(default_factory=Assumptions)
 
     def __getitem__(self, place: tuple[int, int]) -> Expr:
         return self.entries.get(place, S.Zero)
@@ -47,7 +50,16 @@ class Source:
                 )
             if new is not S.Zero:
                 entries[place] = new
-        return Source(self.size, entries, self.labels)
+        return replace(self, entries=entries)
+
+
+def generic_source(d: int) -> Source:
+    """Lower triangular, with a symbol in each place."""
+    if isinstance(d, bool) or not hasattr(d, "__index__") or d < 1:
+        raise InputError(f"the size must be a positive integer, not {d!r}")
+    limits.DIMENSION.check(d, "the matrix")
+    places = ((n, m) for n in range(d) for m in range(n + 1))
+    return Source(int(d), {(n, m): Symbol(f"b{n + 1}_{m + 1}") for n, m in places})
 
 
 class HoldsMatrix(ABC):

@@ -6,6 +6,7 @@ import os
 from dataclasses import dataclass
 
 from .errors import InputError, LimitError
+from .notes import option
 
 
 @dataclass(frozen=True)
@@ -44,4 +45,7 @@ TERMS = Limit("TRIMAT_MAX_TERMS", 2_000_000, "terms")
 RESULT = Limit("TRIMAT_MAX_RESULT", 100_000_000, "symbols")
 PRECISION = Limit("TRIMAT_MAX_PRECISION", 200_000, "bits")
 
-SMALLER_FORM = 'Use --form recursive (in Python, form="recursive"), or ask for one entry. '
+
+def smaller_form() -> str:
+    """Advice for a formula that is too large."""
+    return f"Use {option('form', 'recursive')}, or ask for one entry. "

@@ -7,10 +7,8 @@ than a number. The node is then equal to the one that Mul or Add would build.
 
 from __future__ import annotations
 
-import gc
 from bisect import insort
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from functools import cache, cmp_to_key
 from typing import Any
 
@@ -88,18 +86,6 @@ def sparse_matrix(
     domain = ZZ if all(x.is_Integer for x in values) else QQ
     rows = {n: {m: domain.from_sympy(x) for m, x in row.items()} for n, row in rows.items()}
     return ImmutableMatrix._fromrep(DomainMatrix(rows, shape, domain))
-
-
-@contextmanager
-def allocating() -> Iterator[None]:
-    """Pause the cycle collector: nodes form no cycles, and it would visit each many times."""
-    running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if running:
-            gc.enable()
 
 
 @cache

@@ -9,7 +9,8 @@ from typing import Any, Literal
 
 from sympy import Expr
 
-from ..writing.json import Strings
+from ..support.errors import InputError
+from ..writing.json import Strings, as_json
 
 Status = Literal["proved", "refuted", "undecided", "not applicable"]
 
@@ -60,6 +61,12 @@ class Report:
 
     def __bool__(self) -> bool:
         return self.ok
+
+    def write(self, format: str = "text") -> str:
+        """As `trimat verify` prints it, in "text" or "json"."""
+        if format not in ("text", "json"):
+            raise InputError(f"a report is written as text or json, not {format!r}")
+        return repr(self) if format == "text" else as_json(report_fields(self))
 
     def __repr__(self) -> str:
         lines, scope = [], None

@@ -8,11 +8,12 @@ from itertools import groupby
 
 from sympy import Basic, Expr
 
-from ..formula.assembly import check_size
-from ..formula.formula import Place
+from ..formula.result import Place
+from ..formula.sizes import check_size
 from ..spectrum.conditions import distinct, gap_conditions
 from ..spectrum.spectrum import Spectrum
 from ..support.errors import DomainError
+from ..support.notes import either
 from .document import Block, Document, Equations, prose
 from .matrices import given_blocks
 from .nodes import Indexed, Node, Product, Signed, total
@@ -34,7 +35,8 @@ def theta_table(
     spectrum: Spectrum, entry: Place | None = None, steps: bool = False
 ) -> tuple[Table, tuple[Basic, ...]]:
     """The nonzero θ_n(k,m) and their conditions; with `steps`, also those that lead to an entry."""
-    require_simple(spectrum, "the table of θ", "trimat apply MATRIX 'f(x)' shows all coefficients")
+    instead = either('apply("f(x)")', "trimat apply MATRIX 'f(x)'")
+    require_simple(spectrum, "the table of θ", f"{instead} shows all coefficients")
     places = list(spectrum.places()) if entry is None else [entry]
     if entry and steps:
         places = [(l, entry[1]) for l in spectrum.between(*entry)]
@@ -55,7 +57,7 @@ def theta_document(
     steps: bool = False,
     given: bool = False,
 ) -> Document:
-    notation = Notation(spectrum.source)
+    notation = Notation.of_matrix(spectrum.source)
     blocks = given_blocks(notation) if given else []
     if steps:
         blocks += _Steps(spectrum, table, notation).blocks()
@@ -69,7 +71,7 @@ def theta_document(
 
 
 def _theta(notation: Notation, n: int, k: int, m: int) -> Indexed:
-    state = notation.source.state
+    state = notation.caption.state
     return Indexed("theta", (state(n),), (state(k), state(m)))
 
 
@@ -91,12 +93,12 @@ class _Steps:
             self._table, key=lambda key: (position[key[0]], position[key[2]], position[key[1]])
         )
         for n, group in groupby(keys, key=lambda key: key[0]):
-            row = Indexed("", (self._notation.source.state(n),))
+            row = Indexed("", (self._notation.caption.state(n),))
             blocks += [prose("Row ", row, ":"), Equations([self._step(*key) for key in group])]
         return blocks
 
     def _step(self, n: int, k: int, m: int) -> tuple[Node, ...]:
-        notation, table, source = self._notation, self._table, self._notation.source
+        notation, table, source = self._notation, self._table, self._spectrum.source
         name, result = _theta(notation, n, k, m), notation.node(table[n, k, m])
         if n == m:
             return name, result

@@ -10,10 +10,12 @@ from typing import NamedTuple
 from sympy import Basic, Mul, S, Symbol
 
 from ..fields.atoms import Polynomial
-from ..formula.assembly import check_size
-from ..formula.formula import Formula, Place
-from ..formula.scalar import Logarithm, X
-from ..formula.terms import factor_out, scaled, times
+from ..formula.formula import Formula
+from ..formula.result import Place
+from ..formula.scalar import X
+from ..formula.sizes import check_size
+from ..formula.terms import factor_out, scaled
+from ..formula.values import times
 from ..spectrum.conditions import distinct, gap_conditions
 from ..spectrum.spectrum import Spectrum
 from ..support import limits
@@ -132,7 +134,7 @@ def divided_form(formula: Formula, notation: Notation, places: Sequence[Place]) 
         raise DomainError(
             f"the divided form needs a triangular matrix, but {spectrum.obstacle()}; {_OTHER_FORMS}"
         )
-    if isinstance(f, Logarithm) and f.branches:
+    if not f.single_valued:
         raise DomainError(f"the divided form needs one branch for all eigenvalues; {_OTHER_FORMS}")
     _check_path_count(spectrum, places)
     own = f.expr.func.__name__
@@ -207,4 +209,4 @@ def _check_path_count(spectrum: Spectrum, places: Sequence[Place]) -> None:
         size += sum(
             count.get(n, 0) * len(spectrum.between(n, m)) for n, column in places if column == m
         )
-        limits.RESULT.check(_PATH_COST * size, "the sum over paths", limits.SMALLER_FORM)
+        limits.RESULT.check(_PATH_COST * size, "the sum over paths", limits.smaller_form())

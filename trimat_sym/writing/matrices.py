@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from ..formula.formula import Place
+from ..formula.result import Place
 from .document import Block, Equations, Grid, prose
 from .nodes import ZERO, Indexed, Node, Unknown
 from .notation import Notation
@@ -16,7 +16,7 @@ def matrix_blocks(
     notation: Notation, head: str, title: Node | None, cells: Mapping[Place, Node], grid: bool
 ) -> list[Block]:
     """One matrix if that fits, and else the nonzero entries and the diagonal."""
-    size, name = notation.source.size, Indexed(head, ())
+    size, name = notation.size, Indexed(head, ())
     shown = {place for place, cell in cells.items() if cell is not ZERO}
     shown |= {(n, n) for n in range(size)}
     rest = "; entries that are not listed are 0." if len(shown) < size**2 else "."
@@ -27,18 +27,16 @@ def matrix_blocks(
     if size > _LARGEST_GRID or not grid:
         return listed
     rows = [[cells.get((n, m), ZERO) for m in range(size)] for n in range(size)]
-    return [Grid(title or name, rows, notation.source.labels, listed)]
+    return [Grid(title or name, rows, notation.caption.states, listed)]
 
 
 def entry_blocks(
     notation: Notation, cells: Mapping[Place, Node], whole: bool, grid: bool
 ) -> list[Block]:
     """All of the result, or the entries that were asked for."""
-    if notation.solution:
-        time = notation.node(notation.f.time)  # type: ignore[union-attr]
-        return [
-            Equations([(Unknown(notation.source.state(n), time), x) for (n, _), x in cells.items()])
-        ]
+    if (caption := notation.caption).is_column:
+        time = notation.node(caption.time)
+        return [Equations([(Unknown(caption.state(n), time), x) for (n, _), x in cells.items()])]
     if whole:
         return matrix_blocks(notation, notation.result, notation.title(), cells, grid)
     rows: list[tuple[Node, ...]] = [(notation.at(notation.result, *p), x) for p, x in cells.items()]
@@ -50,5 +48,7 @@ def entry_blocks(
 
 def given_blocks(notation: Notation) -> list[Block]:
     """The matrix that the result is about."""
-    cells = {place: notation.node(entry) for place, entry in notation.source.entries.items()}
+    if (matrix := notation.caption.matrix) is None:
+        return []
+    cells = {place: notation.node(entry) for place, entry in matrix.entries.items()}
     return matrix_blocks(notation, notation.matrix, None, cells, True)

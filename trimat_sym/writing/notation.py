@@ -8,7 +8,8 @@ from itertools import chain, count
 import sympy
 from sympy import Basic, Expr, Symbol
 
-from ..formula.scalar import Exponential, Logarithm, PowerFunction, Scalar, X
+from ..formula.result import Caption, Result
+from ..formula.scalar import Scalar, X
 from ..spectrum.source import Source
 from .arranging import Arranger
 from .document import Block, Document, Relation, Relations, Words
@@ -21,26 +22,27 @@ _LISTED_PAIRS = 6  # with more, say that the values are distinct
 
 class Notation:
     def __init__(
-        self,
-        source: Source,
-        f: Scalar | None = None,
-        others: Iterable[Expr] = (),
-        solution: bool = False,
+        self, caption: Caption, size: int, symbols: Iterable[Expr], ingredients: Iterable[Expr]
     ) -> None:
-        self.source, self.f, self.solution = source, f, solution
-        self.symbols = source.symbols | (f.symbols if f else set()) | set(others)
-        expressions = [*source.entries.values(), *([f.expr] if f else [])]
-        self._functions = {g.__name__ for x in set(expressions) for g in users_functions(x)}
-        names = [*(symbol.name for symbol in self.symbols), *self._functions]
-        self._taken = set(map(letter, [*names, *(source.labels or ()) * solution]))
-        times = f.time.free_symbols if isinstance(f, Exponential) else set()
-        self.arranger = Arranger(times | {s for s in self.symbols if s.name == "t"}, self.symbols)
+        self.caption, self.size, self.symbols = caption, size, set(symbols)
+        self._functions = {g.__name__ for x in set(ingredients) for g in users_functions(x)}
+        self._unknowns = (caption.states or ()) if caption.is_column else ()
+        names = [*(symbol.name for symbol in self.symbols), *self._functions, *self._unknowns]
+        self._taken = set(map(letter, names))
+        times = caption.times | {s for s in self.symbols if s.name == "t"}
+        self.arranger = Arranger(times, self.symbols)
         self.node = self.arranger.node
-        logarithm = isinstance(f, Logarithm)
-        self.matrix = self.fresh("PMA" if logarithm else "BAM")
-        self.result = self.fresh(
-            "PFE" if isinstance(f, Exponential) else "BQL" if logarithm else "FGR"
-        )
+        self.matrix, self.result = map(self.fresh, (caption.f or Scalar).letters)
+
+    @classmethod
+    def of(cls, result: Result) -> Notation:
+        return cls(result.caption, result.shape[0], result.symbols, result.ingredients())
+
+    @classmethod
+    def of_matrix(cls, source: Source) -> Notation:
+        """For what is the same for every f."""
+        caption = Caption(source.labels, None, source, Scalar(X), source.assumptions)
+        return cls(caption, source.size, source.symbols, source.entries.values())
 
     def fresh(self, candidates: Sequence[str]) -> str:
         """The first of these names whose letter, as typeset, is not in use; then it is."""
@@ -50,7 +52,7 @@ class Notation:
         return name
 
     def document(self, blocks: list[Block]) -> Document:
-        names = [*(s.name for s in self.symbols), *(self.source.labels or ()) * self.solution]
+        names = [*(s.name for s in self.symbols), *self._unknowns]
         renamed = self.arranger.names.renamed
         notes = [f"{new} stands for the {kind_of(x)} {x.name}." for x, new in renamed.items()]
         notes += [
@@ -58,22 +60,20 @@ class Notation:
             for name in sorted(filter(is_known, self._functions))
         ]
         names += [new.name for new in renamed.values()]
-        return Document([*blocks, *map(Words, notes)], frozenset(names), self.source.size)
+        return Document([*blocks, *map(Words, notes)], frozenset(names), self.size)
 
     def at(self, head: str, *states: int) -> Indexed:
-        return Indexed(head, tuple(map(self.source.state, states)))
+        return Indexed(head, tuple(map(self.caption.state, states)))
 
     def title(self) -> Node:
         """f(B)."""
-        assert self.f is not None
-        matrix = Symbol(self.matrix)
-        if isinstance(self.f, Exponential):
-            return self.arranger.function("Exp", self.f.time, Indexed(self.matrix, ()))
-        if isinstance(self.f, PowerFunction):
-            return Power(self.node(matrix), self.node(self.f.exponent))
-        if isinstance(self.f, Logarithm):
-            return self.node(sympy.log(matrix) / self.f.time)
-        return self.node(self.f.expr.xreplace({X: matrix}))
+        f, matrix = self.caption.f, Symbol(self.matrix)
+        assert f is not None
+        if f.flow_time is not None:
+            return self.arranger.function("Exp", f.flow_time, Indexed(self.matrix, ()))
+        if f.power is not None:
+            return Power(self.node(matrix), self.node(f.power))
+        return self.node(f.heading(matrix))
 
     def conditions(self, conditions: Sequence[Basic], lead: str = "provided that") -> list[Block]:
         unequal = [c for c in conditions if isinstance(c, sympy.Ne)]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from sympy import Basic, Expr
 
-from ..formula.assembly import check_size
-from ..formula.formula import Formula, Place
+from ..formula.formula import matrix_function
+from ..formula.result import Place, Result
 from ..support.errors import InputError
 from ..support.progress import track
 from .document import Document, Words
@@ -19,24 +19,25 @@ from .notation import Notation
 from .root_names import RootNames
 
 
-def sum_form(formula: Formula, notation: Notation, places: Sequence[Place]) -> Written:
+def sum_form(result: Result, notation: Notation, places: Sequence[Place]) -> Written:
     """Σ_k θ_n(k,m) f(b_kk), in the order of the diagonal."""
-    check_size(formula.coefficients, places)
-    roots = RootNames(formula, notation)
+    result.check_size(places)
+    roots = RootNames(result, notation)
     cells = {
         place: total(notation.arranger.entry(roots.arranged(*place)))
         for place in track(places, "arranging")
     }
-    conditions = formula.conditions(places if len(places) == 1 else None)
+    conditions = result.conditions(places if len(places) == 1 else None)
     return Written(cells, roots.shortened(conditions), after=roots.definitions())
 
 
-FORMS = {
-    "sum": sum_form,
+# These rearrange θ itself, so only a function of a matrix has them.
+_SPECTRAL_FORMS = {
     "difference": difference_form,
     "recursive": recursive_form,
     "divided": divided_form,
 }
+FORMS = ("sum", *_SPECTRAL_FORMS)
 
 
 class Layout(NamedTuple):
@@ -45,25 +46,25 @@ class Layout(NamedTuple):
     statements: Sequence[tuple[str, Sequence[Basic]]] = ()  # to follow the result
 
 
-def formula_document(formula: Formula, form: str = "sum", layout: Layout | None = None) -> Document:
+def formula_document(result: Result, form: str = "sum", layout: Layout | None = None) -> Document:
     if not isinstance(form, str) or form not in FORMS:
         raise InputError(f"there is no form {form!r}; choose from {', '.join(FORMS)}")
-    if formula.start and form != "sum":
-        raise InputError(f"the {form} form is for a matrix; a solution has the form sum")
-    layout = layout or Layout()
-    notation = Notation(formula.spectrum.source, formula.f, formula.symbols, bool(formula.start))
-    places = formula.places() if layout.entry is None else [layout.entry]
-    return _document(notation, FORMS[form](formula, notation, places), layout)
+    layout, notation = layout or Layout(), Notation.of(result)
+    places = result.places() if layout.entry is None else [layout.entry]
+    if form == "sum":
+        return _document(notation, sum_form(result, notation, places), layout)
+    formula = matrix_function(result, f"the {form} form")
+    return _document(notation, _SPECTRAL_FORMS[form](formula, notation, places), layout)
 
 
-def numbers_document(formula: Formula, numbers: Mapping[Place, Expr], layout: Layout) -> Document:
-    notation = Notation(formula.spectrum.source, formula.f, solution=bool(formula.start))
+def numbers_document(result: Result, numbers: Mapping[Place, Expr], layout: Layout) -> Document:
+    notation = Notation.of(result)
     cells = {place: notation.node(x) if x != 0 else ZERO for place, x in numbers.items()}
     return _document(notation, Written(cells, ()), layout)
 
 
 def _document(notation: Notation, written: Written, layout: Layout) -> Document:
-    blocks = given_blocks(notation) if layout.given and not notation.solution else []
+    blocks = given_blocks(notation) if layout.given else []
     grid = not (written.before or written.after)  # a matrix that is copied must stand by itself
     blocks += [*written.before, *entry_blocks(notation, written.cells, layout.entry is None, grid)]
     blocks += [*written.after, *notation.conditions(written.conditions)]

@@ -9,7 +9,7 @@ from sympy import Basic, Expr, Function, Mul, Ne, Symbol, count_ops
 
 from ..fields.atoms import Factored
 from ..fields.polynomials import Z
-from ..formula.formula import Formula
+from ..formula.result import Result
 from ..formula.terms import Arranged
 from ..spectrum.conditions import distinct, gap_conditions, nonzero
 from ..spectrum.root_sets import RootSet
@@ -23,48 +23,48 @@ _LONG_CONDITION = 8  # operations
 
 
 class RootNames:
-    def __init__(self, formula: Formula, notation: Notation) -> None:
-        self._formula, self._notation = formula, notation
-        self._names: dict[int, list[Expr]] = {}
-        self._polynomials: dict[int, Expr] = {}  # q(s), for a degree of 3 or more
-        self._used: set[int] = set()
-        self._variable = Symbol(notation.fresh("szr")) if formula.root_terms else Z
-        for eigen, terms in formula.root_terms.items():
+    def __init__(self, result: Result, notation: Notation) -> None:
+        self._result, self._notation = result, notation
+        self._sets = {terms.roots.polynomial: terms for terms in result.roots()}
+        self._names: dict[Expr, list[Expr]] = {}
+        self._polynomials: dict[Expr, Expr] = {}  # q(s), for a degree of 3 or more
+        self._used: set[Expr] = set()
+        self._variable = Symbol(notation.fresh("szr")) if self._sets else Z
+        for key, terms in self._sets.items():
             roots = terms.roots
             if roots.degree == 2 and (roots.numeric or terms.is_real_form()):
                 continue
             if roots.degree > 3:
                 stem = notation.fresh(["lambda", *_LETTERS])
-                self._names[eigen] = [Symbol(f"{stem}_{i + 1}") for i in range(roots.degree)]
+                self._names[key] = [Symbol(f"{stem}_{i + 1}") for i in range(roots.degree)]
             else:
-                self._names[eigen] = [Symbol(notation.fresh(_LETTERS)) for _ in range(roots.degree)]
+                self._names[key] = [Symbol(notation.fresh(_LETTERS)) for _ in range(roots.degree)]
             short = {}
             if roots.degree > 2:
-                self._polynomials[eigen] = Function(notation.fresh("qpr"))(self._variable)
-                short = _short_slope(roots, self._polynomials[eigen].diff(self._variable))
-            named = NamedRoots(self._variable, self._names[eigen], short)
+                self._polynomials[key] = Function(notation.fresh("qpr"))(self._variable)
+                short = _short_slope(roots, self._polynomials[key].diff(self._variable))
+            named = NamedRoots(self._variable, self._names[key], short)
             notation.arranger.root_names[roots.polynomial] = named
-        self._pairs = {eigen: names for eigen, names in self._names.items() if len(names) == 2}
+        self._pairs = {key: names for key, names in self._names.items() if len(names) == 2}
 
     def arranged(self, n: int, m: int) -> Arranged:
-        formula = self._formula
-        if self._names and not formula.collapses and (n, m) not in formula.simplified:
-            eigens = {eigen for eigen, _, _ in formula.coefficients(n, m)} & self._names.keys()
-            self._used |= {k for k in eigens if k in self._pairs or formula.root_terms[k].summed}
-        return formula.arranged(n, m, self._pairs)
+        for terms in self._result.roots((n, m)) if self._names else ():
+            if (q := terms.roots.polynomial) in self._pairs or (q in self._names and terms.summed):
+                self._used.add(q)
+        return self._result.arranged(n, m, self._pairs)
 
     def shortened(self, conditions: Sequence[Basic]) -> Sequence[Basic]:
         """A discriminant or a resultant can fill a page, so say what it means for the roots."""
         meaning: dict[Basic, list[Basic]] = {}
-        for eigen in sorted(self._used):
-            roots, names = self._formula.root_terms[eigen].roots, self._names[eigen]
+        for key in filter(self._used.__contains__, self._sets):
+            roots, names = self._sets[key].roots, self._names[key]
             for pole, norm in roots.norms.items():
                 if pole in roots.slope.powers and len(_z_atoms(roots)) == 1:
                     said = [Ne(*pair, evaluate=False) for pair in combinations(names, 2)]
                 else:
                     at_roots = (roots.field.base(pole).xreplace({Z: name}) for name in names)
                     said = [condition for x in at_roots for condition in nonzero(x)]
-                for condition in gap_conditions(self._formula.spectrum, norm):
+                for condition in gap_conditions(self._sets[key].spectrum, norm):
                     if count_ops(condition) > _LONG_CONDITION:
                         meaning.setdefault(condition, said)
         return distinct(x for c in conditions for x in meaning.get(c, [c]))
@@ -72,13 +72,13 @@ class RootNames:
     def definitions(self) -> list[Block]:
         blocks: list[Block] = []
         node = self._notation.node
-        for eigen in sorted(self._used):
+        for key in filter(self._used.__contains__, self._sets):
             names, roots = (
-                list(map(node, self._names[eigen])),
-                self._formula.root_terms[eigen].roots,
+                list(map(node, self._names[key])),
+                self._sets[key].roots,
             )
             lead = "and" if blocks else "where"
-            if eigen in self._pairs:
+            if key in self._pairs:
                 rows = [(name, self._root(roots, bool(i))) for i, name in enumerate(names)]
                 blocks += [prose(lead, essential=True), Equations(list(rows))]
             else:
@@ -87,7 +87,7 @@ class RootNames:
                 listed = [part for name in names for part in (", ", name)][1:]
                 blocks += [
                     prose(f"{lead} ", *listed, " are the roots of", essential=True),
-                    Equations([(node(self._polynomials[eigen]), q)]),
+                    Equations([(node(self._polynomials[key]), q)]),
                 ]
         return blocks
 

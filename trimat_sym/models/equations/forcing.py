@@ -10,7 +10,9 @@ from sympy import Add, Expr, Mul, S, cos, exp, sin
 from sympy.simplify.fu import TR8
 
 from ...fields.zero import is_zero
-from ...formula.formula import Formula, Start, applied
+from ...formula.formula import Formula, read_out
+from ...formula.readout import Readout, first_states
+from ...formula.result import Caption
 from ...formula.scalar import exponential
 from ...spectrum.source import Source
 from ...support import limits
@@ -51,8 +53,11 @@ def solution(B: Source, initial: Sequence[Expr], t: Expr, forcing: Sequence[Expr
             entries[n, size + width * power + sine] = amplitude * factorial(power)
         values[size], size = S.One, size + width * powers
     labels = B.labels and (*B.labels, *(f"input {i + 1}" for i in range(size - B.size)))
-    whole = Source(size, {place: x for place, x in entries.items() if x != 0}, labels)
-    return applied(whole, exponential(t), Start(values, B.size))
+    whole = Source(
+        size, {place: x for place, x in entries.items() if x != 0}, labels, B.assumptions
+    )
+    caption = Caption(B.labels, t, assumptions=B.assumptions)
+    return read_out(whole, exponential(t), Readout(first_states(B.size), (values,)), caption)
 
 
 def forcing_terms(g: Expr, t: Expr) -> list[tuple[Mode, int, bool, Expr]]:

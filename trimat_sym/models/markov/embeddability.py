@@ -22,6 +22,7 @@ from .stochastic import Sums, short, transition, unit_sums
 
 
 class Verdict(NamedTuple):
+    P: Source
     embeddable: bool | Basic | None
     recovered: Recovered | None
     reason: str
@@ -37,10 +38,10 @@ def judge(P: Source, t: Expr) -> Verdict:
         recovered, failure = None, error
     if sums.possible:
         reason = f"Undecided: {sums.fault}. Write P so that its rows or its columns sum to 1."
-        return Verdict(None, recovered, reason, sums, failure)
+        return Verdict(P, None, recovered, reason, sums, failure)
     if sums.fault:
         reason = f"P is not a transition matrix: {sums.fault}. Nothing was changed."
-        return Verdict(False, recovered, reason, sums, failure)
+        return Verdict(P, False, recovered, reason, sums, failure)
     if sign(t) == -1:
         raise InputError(f"the time of a Markov chain must be positive, not {t}")
     if recovered:
@@ -49,13 +50,13 @@ def judge(P: Source, t: Expr) -> Verdict:
         embeddable, why = False, f"Not embeddable: {failure}."
     else:
         embeddable, why = _unless_other_branch(analyse(P), str(failure), sums.lines)
-    return Verdict(embeddable, recovered, f"The {sums.lines} sum to 1. {why}", sums, failure)
+    return Verdict(P, embeddable, recovered, f"The {sums.lines} sum to 1. {why}", sums, failure)
 
 
 def _by_rates(
     P: Source, t: Expr, recovered: Recovered, lines: str
 ) -> tuple[bool | Basic | None, str]:
-    formula = recovered.formula
+    formula, spectrum = recovered.result, recovered.result.formula.spectrum
     places = [(n, m) for n, m in formula.places() if n != m]
     rates = formula.cells(places)
     scale = 1 if t.is_number or t.free_symbols & P.symbols else t  # the time is positive
@@ -71,7 +72,7 @@ def _by_rates(
         return (
             (False, f"Not embeddable: {listed}.")
             if closed_form
-            else _unless_other_branch(formula.spectrum, listed, lines)
+            else _unless_other_branch(spectrum, listed, lines)
         )
     unknown = [
         place for place in places if signs[place] is None and not rates[place].is_nonnegative
@@ -84,7 +85,7 @@ def _by_rates(
     ]
     if not inequalities:
         return True, "Embeddable: no rate of the generator is negative."
-    if not closed_form and any(len(block) > 2 for block in formula.spectrum.blocks):
+    if not closed_form and any(len(block) > 2 for block in spectrum.blocks):
         return None, (
             "P is embeddable if no rate of its principal logarithm is "
             "negative; but with symbols in "

@@ -12,7 +12,9 @@ from sympy import Basic, Expr, Mul, S, log
 from ...fields.exact import Symbolic, tidy
 from ...fields.zero import is_zero, sign
 from ...formula.formula import Formula
-from ...formula.scalar import Logarithm, Scalar, Value, X, exponential, logarithm
+from ...formula.rewritten import Rewritten
+from ...formula.scalar import Logarithm, Scalar, X, exponential, logarithm
+from ...formula.values import Value
 from ...recursions.ordering import triangular_blocks
 from ...spectrum.analysis import analyse
 from ...spectrum.source import Source
@@ -26,7 +28,7 @@ _SHORT_ENTRY = 40  # operations
 
 
 class Recovered(NamedTuple):
-    formula: Formula
+    result: Rewritten
     assumptions: tuple[Basic, ...]  # what is taken to be positive
 
 
@@ -62,20 +64,20 @@ def recover(P: Source, t: Expr) -> Recovered:
     principal = logarithm(time=t)
     times = t.free_symbols & P.symbols
     if times and not is_triangular(P):
-        return Recovered(_by_derivative(P, t, times), ())
+        return Recovered(Rewritten(_by_derivative(P, t, times), {}), ())
     spectrum = analyse(P)
     exponentials = any(x.has(sympy.exp, S.Exp1) for x in spectrum.diagonal()) or bool(times)
     if exponentials and isinstance(spectrum.field, Symbolic):
         spectrum.field.nesting = False  # the exponentials must be seen to cancel
     assumptions = _positive_spectrum(spectrum)
     formula = Formula(spectrum, _RealLogarithm(principal.expr, time=t))
-    places = formula.places()
-    for place, entry in formula.cells(places).items():
+    better = {}
+    for place, entry in formula.cells(formula.places()).items():
         if exponentials and spectrum.triangular:
-            formula.simplified[place] = _without(times, tidy(entry), P.place(*place))
+            better[place] = _without(times, tidy(entry), P.place(*place))
         elif (simpler := _simplest(entry)) is not entry:
-            formula.simplified[place] = simpler
-    return Recovered(formula, assumptions)
+            better[place] = simpler
+    return Recovered(Rewritten(formula, better), assumptions)
 
 
 def _is_complex(x: Expr) -> bool:

@@ -10,9 +10,12 @@ import sympy
 from sympy import Add, Expr
 
 from ...fields.zero import is_zero, sign
-from ...formula.formula import Place
+from ...formula.result import Place, Result
 from ...numerics.digits import certain_value
 from ...spectrum.source import Source
+from ...support.notes import note
+from ...symbolic import guards
+from ...symbolic.sampling import is_real
 
 _ROUNDING = sympy.Rational(1, 50)
 
@@ -67,3 +70,20 @@ def transition(P: Source, place: Place, lines: str) -> str:
     origin, target = place[::-1] if lines == "columns" else place
     word = "" if P.labels else "state "
     return f"from {word}{P.state(origin)} to {word}{P.state(target)}"
+
+
+def note_negative_probabilities(power: Result) -> None:
+    """A root of a stochastic matrix need not be stochastic, and its user should hear of that."""
+    P, f = power.caption.matrix, power.caption.f
+    if not (P and f) or f.power is None or f.power.is_Integer or power.symbols:
+        return
+    if unit_sums(P).fault:
+        return
+    places = power.places()
+    entries = power.cells(places)
+    if any(guards.is_huge(part) for x in entries.values() for part in x.atoms(sympy.Pow)):
+        return
+    faults = [f"{P.place(*p)} is negative, {short(entries[p])}" for p in negative_entries(entries)]
+    faults += [f"{P.place(*p)} is not real" for p in places if is_real(entries[p]) is False][:1]
+    if faults:
+        note(f"the matrix is stochastic, but this power is not: {'; '.join(faults)}")

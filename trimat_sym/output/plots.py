@@ -1,47 +1,57 @@
-"""A solution as labelled curves."""
+"""A result as labelled curves over its time."""
 
 from __future__ import annotations
 
 import io
 import os
+from collections.abc import Sequence
 from typing import Any
 
 from sympy import Expr
 
-from ..formula.formula import Formula
+from ..formula.result import Place, Result
 from ..numerics.digits import certain_value
 from ..numerics.doubles import numpy_function
 from ..support.errors import InputError
 from ..support.extras import require
-from .output import replace_file
+from ..support.files import replace_file
+from ..support.notes import either, option
 
 _POINTS, _FORMATS = 600, ("png", "pdf", "svg")
 _STYLES = ("-", "--", ":", "-.")
 
 
-def plot(formula: Formula, time: Expr, until: Expr, rows: list[int], path: str, log: bool) -> None:
-    ending = os.path.splitext(path)[1][1:].lower()
+def plot(result: Result, places: Sequence[Place], until: Expr, path: str, log: bool) -> None:
+    caption, time, ending = (
+        result.caption,
+        result.caption.time,
+        os.path.splitext(path)[1][1:].lower(),
+    )
+    this, at = either("plot", "--plot"), either("subs", "--at")
     if ending not in _FORMATS:
-        raise InputError(f"--plot writes .png, .pdf or .svg, and {path} is none of these")
-    if getattr(formula.f, "time", None) != time:
-        raise InputError(f"--plot runs over {time}, so --at must not give it a value")
-    if missing := sorted(map(str, formula.symbols - {time})):
-        raise InputError(f"--plot needs values for {', '.join(missing)}; give them with --at")
+        raise InputError(f"{this} writes .png, .pdf or .svg, and {path} is none of these")
+    if time is None or not time.is_Symbol:
+        raise InputError(f"{this} runs over the time, so {at} must not give it a value")
+    if missing := sorted(map(str, result.symbols - {time})):
+        raise InputError(f"{this} needs values for {', '.join(missing)}; give them with {at}")
     if not (until.is_number and until.is_positive and 1e-290 < until < 1e290):
-        raise InputError(f"--until must be a positive number, not {until}")
-    figures, np = require("matplotlib.figure", "--plot"), require("numpy", "--plot")
+        raise InputError(f"{option('until')} must be a positive number, not {until}")
+    figures, np = require("matplotlib.figure", this), require("numpy", this)
     end = float(until)
     times = np.linspace(0, end, _POINTS)
     if log:  # from before the fastest rate has had an effect
-        rates = (abs(certain_value(x, 3)) for x in formula.spectrum.source.entries.values())
+        flow = result.flow()
+        entries = flow.spectrum.source.entries.values() if flow else ()
+        rates = (abs(certain_value(x, 3)) for x in entries if x.is_number)
         times = np.geomspace(0.01 / max(10 / end, float(max(rates, default=0))), end, _POINTS)
-    values = numpy_function(formula, [time])(times)[:, rows, 0]
+    rows, columns = zip(*places, strict=True)
+    values = numpy_function(result, [time])(times)[:, rows, columns]
     if not np.isfinite(values).all():
-        raise InputError("the solution grows beyond 1e308; give a smaller --until")
+        raise InputError(f"the solution grows beyond 1e308; give a smaller {option('until')}")
     if np.iscomplexobj(values) and np.abs(values.imag).max() > 1e-9 * np.abs(values).max():
         raise InputError("the solution is complex, so it cannot be drawn")
     figure = figures.Figure(figsize=(7, 4.2), layout="constrained")
-    names = [formula.spectrum.source.state(n) for n in rows]
+    names = [caption.place(*place) for place in places]
     _draw(figure.subplots(), times, values.real, names, str(time), log)
     picture = io.BytesIO()
     figure.savefig(picture, format=ending, dpi=130)
@@ -53,7 +63,7 @@ def _draw(axes: Any, times: Any, values: Any, names: list[str], time: str, log: 
     if log:
         peaks = [peak for peak in values.max(axis=0) if peak > 0]
         if not peaks:
-            raise InputError("--log needs positive values, and the solution has none")
+            raise InputError(f"{option('log', True)} needs positive values, and there are none")
         axes.set(xscale="log", yscale="log", ylim=(min(peaks) * 1e-4, max(peaks) * 3))
     axes.set(xlabel=time, xlim=(times[0], times[-1]))
     axes.grid(alpha=0.3)

@@ -1,0 +1,88 @@
+"""One function for each command. They compute nothing: each calls the public interface."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from collections.abc import Callable
+
+import trimat_sym as tm
+
+from ..reading.tokens import items
+from ..support.errors import InputError
+from ..support.memory import allocating
+from . import inputs
+from .output import DONE, REFUTED, UNDECIDED, Answer
+
+
+def run(arguments: Namespace) -> Answer:
+    with allocating():
+        return _COMMANDS[arguments.command](arguments)
+
+
+def _decomposed(arguments: Namespace) -> tm.Decomposition:
+    return tm.decompose(inputs.given(arguments.matrix), **inputs.reading(arguments))
+
+
+def _function(F: tm.ClosedForm, arguments: Namespace) -> Answer:
+    inputs.require_assumed(arguments, F.free_symbols)
+    if arguments.at:
+        F = F.subs(inputs.at(arguments))
+    return Answer(F.write(**inputs.writing(arguments, F.shape[0], F.states)))
+
+
+def _theta(arguments: Namespace) -> Answer:
+    D = _decomposed(arguments)
+    inputs.require_assumed(arguments, D.free_symbols)
+    if arguments.at:
+        D = D.subs(inputs.at(arguments))
+    return Answer(D.write(**inputs.writing(arguments, len(D.eigenvalues), D.states)))
+
+
+def _solve(arguments: Namespace) -> Answer:
+    plotted = arguments.plot is not None
+    if plotted != (arguments.until is not None) or (arguments.log and not plotted):
+        raise InputError("--plot and --until go together, and --log needs both")
+    equations, at = inputs.given(arguments.matrix), inputs.at(arguments)
+    S = tm.solve(equations, arguments.time, at=at, **inputs.reading(arguments))
+    keywords = inputs.writing(arguments, S.shape[0], S.states, column=True)
+    answer = Answer(S.write(**keywords))
+    if plotted:
+        S.plot(arguments.plot, inputs.until(arguments), entry=keywords["entry"], log=arguments.log)
+    return answer
+
+
+def _generator(arguments: Namespace) -> Answer:
+    P, at = inputs.given(arguments.matrix), inputs.at(arguments)
+    E = tm.embedding(P, arguments.time, at=at, **inputs.reading(arguments))
+    content = E.write(**inputs.writing(arguments, E.shape[0], E.states))
+    return Answer(content, UNDECIDED if E.stochastic and E.embeddable is None else DONE)
+
+
+def _verify(arguments: Namespace) -> Answer:
+    if (arguments.matrix is None) == (arguments.generic is None):
+        raise InputError("verify takes either a MATRIX or --generic D")
+    if (arguments.claim is None) != (arguments.function is None):
+        raise InputError("--claim and --function go together")
+    if arguments.claim is not None and (arguments.only or arguments.matrix is None):
+        raise InputError("--claim needs a MATRIX, and goes with neither --only nor --generic")
+    B, reading = inputs.given(arguments.matrix), inputs.reading(arguments)
+    if arguments.claim is None:
+        only = arguments.only and items(arguments.only)
+        report = tm.verify(B, only=only, generic=arguments.generic, **reading)
+    else:
+        report = tm.verify_claim(B, arguments.function, inputs.given(arguments.claim), **reading)
+    refuted = any(check.status == "refuted" for check in report.checks)
+    status = DONE if report.ok else REFUTED if refuted else UNDECIDED
+    return Answer(report.write(arguments.format), status)
+
+
+_COMMANDS: dict[str, Callable[[Namespace], Answer]] = {
+    "exp": lambda x: _function(_decomposed(x).exp(x.time), x),
+    "log": lambda x: _function(_decomposed(x).log(inputs.branches(x.branch)), x),
+    "power": lambda x: _function(_decomposed(x).power(x.exponent), x),
+    "apply": lambda x: _function(_decomposed(x).apply(x.function), x),
+    "theta": _theta,
+    "solve": _solve,
+    "generator": _generator,
+    "verify": _verify,
+}

@@ -1,0 +1,146 @@
+"""The one interface between what is computed and what is written, evaluated or compiled.
+
+A result is a matrix of expressions with the conditions under which they hold; a solution is a
+result of one column. Writers, numerics and code generators know nothing else. A subclass must give
+its places, entries, conditions and `subs`. The other methods have defaults that work from the
+entries, and a subclass overrides those that its structure lets it do better.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from flint import acb
+from sympy import Basic, Expr, ImmutableMatrix, S
+
+from ..fields.zero import is_zero
+from ..spectrum.source import Source
+from ..spectrum.spectrum import Spectrum
+from ..symbolic import guards
+from ..symbolic.assumptions import Assumptions
+from ..symbolic.balls import Evaluator
+from ..symbolic.constructors import sparse_matrix
+from .readout import Readout
+from .root_terms import RootTerms
+from .scalar import Scalar
+from .terms import Arranged, Term
+
+Place = tuple[int, int]
+RootNaming = Mapping[Expr, list[Expr]]  # symbols for the two roots of a quadratic, by polynomial
+
+
+@dataclass(frozen=True)
+class Caption:
+    """What a result is, as far as a reader needs to be told."""
+
+    states: tuple[str, ...] | None = None  # the names of its rows
+    time: Expr | None = None  # what it evolves with
+    matrix: Source | None = None  # with f: it is f(matrix). Without, it is a column x(time).
+    f: Scalar | None = None
+    assumptions: Assumptions = field(default_factory=Assumptions)
+
+    @property
+    def is_column(self) -> bool:
+        return self.f is None
+
+    @property
+    def times(self) -> set[Expr]:
+        return set() if self.time is None else self.time.free_symbols
+
+    def state(self, n: int) -> str:
+        """How messages and formulas name a row: by its name, or counted from 1."""
+        return self.states[n] if self.states else str(n + 1)
+
+    def subs(self, values: Mapping[Expr, Expr]) -> Caption:
+        return replace(
+            self,
+            time=None if self.time is None else guards.substitute(self.time, values),
+            matrix=self.matrix and self.matrix.subs(values),
+            f=self.f and self.f.subs(values),
+        )
+
+    def place(self, n: int, m: int) -> str:
+        return self.state(n) if self.is_column else f"entry ({self.state(n)}, {self.state(m)})"
+
+
+class Flow(NamedTuple):
+    """A result that is exp(time·B), or is read out of it. Doubles have a stable way to that."""
+
+    spectrum: Spectrum
+    time: Expr
+    readout: Readout | None
+
+
+class Result(ABC):
+    shape: tuple[int, int]
+    caption: Caption
+
+    @property
+    @abstractmethod
+    def symbols(self) -> frozenset[Expr]:
+        """All that `subs` can replace, even those that cancel from the entries."""
+
+    @abstractmethod
+    def places(self) -> list[Place]:
+        """The entries that can be nonzero."""
+
+    @abstractmethod
+    def entries(self, places: Sequence[Place]) -> list[Expr]:
+        """Ask for many at once: they share work."""
+
+    @abstractmethod
+    def conditions(self, places: Sequence[Place] | None = None) -> tuple[Basic, ...]:
+        """Where these entries hold, or all of them."""
+
+    @abstractmethod
+    def subs(self, values: Mapping[Expr, Expr]) -> Result:
+        """The result of the problem with these values, which is right even where a gap closes."""
+
+    def reaches(self, n: int, m: int) -> bool:
+        """Can this entry be nonzero?"""
+        return True
+
+    def cells(self, places: Sequence[Place]) -> dict[Place, Expr]:
+        """The entries by their places."""
+        return dict(zip(places, self.entries(places), strict=True))
+
+    def matrix(self) -> ImmutableMatrix:
+        return sparse_matrix(self.shape, self.cells(self.places()))
+
+    # For writers.
+
+    def ingredients(self) -> list[Expr]:
+        """Expressions that hold each of the user's functions that an entry can hold."""
+        return self.entries(self.places())
+
+    def is_small(self) -> bool:
+        """Can all of it be shown at a prompt? This must be quick to answer."""
+        return True
+
+    def check_size(self, places: Sequence[Place]) -> None:
+        """Raise a LimitError if these entries are too large to be written."""
+        return
+
+    def roots(self, place: Place | None = None) -> list[RootTerms]:
+        """The sets of roots that this entry is written with, or that any entry may be."""
+        return []
+
+    def arranged(self, n: int, m: int, names: RootNaming) -> Arranged:
+        """The entry for a reader: its terms in order, and their common factors in front."""
+        entry = self.entries([(n, m)])[0]
+        return Arranged(S.One, [Term(entry, S.One)] if entry != 0 else [])
+
+    # For numerics.
+
+    def ball(self, n: int, m: int, evaluate: Evaluator) -> acb:
+        return evaluate(self.entries([(n, m)])[0])
+
+    def vanishes(self, n: int, m: int) -> bool:
+        """Is the entry proved to be 0?"""
+        return bool(is_zero(self.entries([(n, m)])[0]))
+
+    def flow(self) -> Flow | None:
+        return None

@@ -1,0 +1,102 @@
+"""What a pickle holds: plain values and SymPy expressions, so that the inside is free to change.
+
+Format 1 is a matrix, perhaps with an f. Format 2 adds assumptions, a readout and a caption. What
+format 1 can hold is still stored in it, so that the first release can open it too.
+"""
+
+from __future__ import annotations
+
+from dataclasses import asdict, fields
+from typing import Any
+
+from ..spectrum.source import HoldsMatrix, Source
+from ..support.errors import InputError
+from ..symbolic.assumptions import NONE, Assumptions
+from .formula import Formula, read_out
+from .readout import Readout
+from .result import Caption, Result
+from .scalar import RULES, Scalar
+
+_FORMATS = (1, 2)
+
+Stored = dict[str, Any]
+
+
+class Handle(HoldsMatrix):
+    """What users hold: immutable, and equal to another if the two are stored alike."""
+
+    __slots__ = ()
+
+    def __getstate__(self) -> Stored:
+        raise NotImplementedError
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"a {type(self).__name__} cannot be changed")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError(f"a {type(self).__name__} cannot be changed")
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self.__getstate__() == other.__getstate__()
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.__getstate__().get("entries", {}).items()))
+
+
+def store_source(source: Source) -> Stored:
+    stored = {"format": 1, "size": source.size, "entries": source.entries, "labels": source.labels}
+    if source.assumptions != NONE:
+        stored |= {"format": 2, "assumptions": asdict(source.assumptions)}
+    return stored
+
+
+def restore_source(stored: Stored) -> Source:
+    _check_format(stored)
+    assumptions = Assumptions(**stored.get("assumptions", {}))
+    return Source(stored["size"], stored["entries"], stored["labels"], assumptions)
+
+
+def store_result(result: Result) -> Stored:
+    assert isinstance(result, Formula)
+    stored = store_source(result.spectrum.source) | _store_f(result.f)
+    if result.readout:
+        stored |= {"format": 2, "readout": tuple(result.readout)}
+        stored |= {"caption": _store_caption(result.caption)}
+    return stored
+
+
+def restore_result(stored: Stored) -> Result:
+    source, f = restore_source(stored), _restore_f(stored)
+    if "readout" not in stored:
+        return read_out(source, f, None, None)
+    return read_out(source, f, Readout(*stored["readout"]), _restore_caption(stored["caption"]))
+
+
+def _check_format(stored: Stored) -> None:
+    if stored["format"] not in _FORMATS:
+        raise InputError(f"this was stored in format {stored['format']}, by a later trimat-sym")
+
+
+def _store_f(f: Scalar) -> Stored:
+    return {"rule": f.rule, "parameters": {x.name: getattr(f, x.name) for x in fields(f)}}
+
+
+def _restore_f(stored: Stored) -> Scalar:
+    return RULES[stored["rule"]](**stored["parameters"])
+
+
+def _store_caption(caption: Caption) -> Stored:
+    return {x.name: getattr(caption, x.name) for x in fields(caption)} | {
+        "matrix": caption.matrix and store_source(caption.matrix),
+        "f": caption.f and _store_f(caption.f),
+        "assumptions": asdict(caption.assumptions),
+    }
+
+
+def _restore_caption(stored: Stored) -> Caption:
+    restored: Stored = {
+        "matrix": stored["matrix"] and restore_source(stored["matrix"]),
+        "f": stored["f"] and _restore_f(stored["f"]),
+        "assumptions": Assumptions(**stored["assumptions"]),
+    }
+    return Caption(**stored | restored)

@@ -1,0 +1,39 @@
+"""The value of f, or of a derivative, at one eigenvalue."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from sympy import Basic, Expr, Mul, S
+
+from ..symbolic import guards
+
+
+@dataclass(frozen=True)
+class Value:
+    """f⁽ʲ⁾(λ), as expr * held. `held` is a power whose digits are too many to write out."""
+
+    expr: Expr
+    held: Expr = S.One
+    conditions: tuple[Basic, ...] = ()
+    continued: bool = False  # is it the limit at a removable singularity?
+
+    def split(self) -> tuple[Expr, object]:
+        """Its rational factor, and what is the same for all its rational multiples."""
+        constant, rest = self.expr.as_coeff_Mul()
+        return constant, (rest, self.held)
+
+
+def times(coefficient: Expr, value: Value) -> Expr:
+    product = coefficient * value.expr
+    if value.held is S.One or product is S.Zero:
+        return product
+    factors = () if product is S.One else Mul.make_args(product)
+    return Mul(*factors, value.held, evaluate=False)
+
+
+def with_held(coefficient: Expr, value: Expr) -> Expr:
+    """The product with a value that `times` made, where a held power must stay as it is."""
+    held = [x for x in Mul.make_args(value) if guards.is_huge(x)]
+    rest = Mul(*(x for x in Mul.make_args(value) if x not in held))
+    return times(coefficient, Value(rest, *held[:1]))

@@ -1,0 +1,102 @@
+"""Write a result in the format that the options ask for."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from sympy import Basic, S
+
+from ..codegen import LANGUAGES
+from ..formula.result import Place, Result
+from ..numerics.digits import certain, certain_value
+from ..spectrum.spectrum import Spectrum
+from ..support.errors import InputError
+from ..support.notes import option
+from ..writing.derivation import theta_document, theta_table
+from ..writing.document import Document
+from ..writing.json import Strings, as_json, matrix_fields
+from ..writing.latex import as_latex, as_standalone
+from ..writing.pages import Layout, formula_document, numbers_document
+from ..writing.text import as_text
+
+_PAGES = ("text", "latex")
+FORMATS = (*_PAGES, "json", *LANGUAGES)
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `write`, checked against each other."""
+
+    format: str = "text"
+    form: str = "sum"
+    entry: Place | None = None
+    digits: int | None = None
+    standalone: bool = False
+
+    def __post_init__(self) -> None:
+        if self.format not in FORMATS:
+            raise InputError(
+                f"there is no format {self.format!r}; choose from {', '.join(FORMATS)}"
+            )
+        chosen, digits = option("format", self.format), option("digits")
+        if self.standalone and self.format != "latex":
+            whole = option("standalone", True)
+            raise InputError(f"{whole} makes a LaTeX document, so it cannot go with {chosen}")
+        if self.form != "sum" and (self.format not in _PAGES or self.digits):
+            form = option("form", str(self.form))
+            raise InputError(f"{form} is for formulas in text or LaTeX, without {digits}")
+        if self.format in LANGUAGES and self.digits is not None:
+            raise InputError(f"{chosen} computes in doubles, so it cannot go with {digits}")
+
+    def page(self, document: Document) -> str:
+        if self.format == "text":
+            return as_text(document)
+        return as_standalone(document) if self.standalone else as_latex(document)
+
+
+@dataclass(frozen=True)
+class Remarks:
+    """What follows a result: statements with the words that lead to them, and keys for JSON."""
+
+    statements: Sequence[tuple[str, Sequence[Basic]]] = ()
+    fields: dict[str, Any] = field(default_factory=dict)
+
+
+def write_result(result: Result, request: Request, remarks: Remarks | None = None) -> str:
+    remarks, entry = remarks or Remarks(), request.entry
+    if request.format in LANGUAGES:
+        return LANGUAGES[request.format](result, entry)
+    places = result.places() if entry is None else [entry]
+    numbers = None
+    if request.digits is not None:
+        numbers = dict(zip(places, certain(result, places, request.digits), strict=True))
+    if request.format == "json":
+        cells = numbers or result.cells(places)
+        rows, columns = ([entry[0]], [entry[1]]) if entry else map(range, result.shape)
+        matrix = [[cells.get((n, m), S.Zero) for m in columns] for n in rows]
+        fields = matrix_fields(matrix, result.conditions(places if entry else None))
+        states = result.caption.states
+        return as_json(fields | ({"states": states} if states else {}) | remarks.fields)
+    layout = Layout(entry, request.standalone, remarks.statements)
+    if numbers:
+        return request.page(numbers_document(result, numbers, layout))
+    return request.page(formula_document(result, request.form, layout))
+
+
+def write_theta(spectrum: Spectrum, request: Request, steps: bool) -> str:
+    if request.format not in (*_PAGES, "json"):
+        raise InputError(f"the table of θ is written as text, latex or json, not {request.format}")
+    if steps and (request.format == "json" or request.digits):
+        raise InputError(f"{option('steps', True)} is for exact values in text or LaTeX")
+    table, conditions = theta_table(spectrum, request.entry, steps)
+    if request.digits is not None:
+        table = {key: certain_value(x, request.digits) for key, x in table.items()}
+    if request.format != "json":
+        return request.page(theta_document(spectrum, table, conditions, steps, request.standalone))
+    write = Strings(spectrum.source.symbols)
+    listed = [
+        {"n": n + 1, "k": k + 1, "m": m + 1, "value": write(x)} for (n, k, m), x in table.items()
+    ]
+    return as_json(matrix_fields(spectrum.source.matrix().tolist(), conditions) | {"theta": listed})

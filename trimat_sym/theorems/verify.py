@@ -1,0 +1,51 @@
+"""Reports on the paper's statements, for one matrix or for all of a size, and on a claim."""
+
+from __future__ import annotations
+
+from sympy import Add
+
+from ..formula.formula import Formula
+from ..reading.shapes import order_by_name
+from ..reading.vocabulary import Vocabulary
+from ..spectrum.source import Source, generic_source
+from ..support.progress import track
+from ..symbolic.balls import LOCK
+from ..symbolic.stand_ins import StandIn
+from .checking import check_claim, check_statement
+from .report import Report
+from .setting import Setting
+
+
+def verify_source(source: Source, numbers: list[str]) -> Report:
+    with LOCK:
+        setting = Setting(source)
+        return Report(tuple(check_statement(x, setting) for x in track(numbers, "statements")))
+
+
+def verify_generic(d: int, numbers: list[str]) -> Report:
+    """For every d×d matrix; the two corollaries on row sums get every one with zero row sums."""
+    source = generic_source(d)
+    # The first column balances the rows, so that the gaps stay differences of two symbols.
+    first = {(n, 0): -Add(*(source[n, m] for m in range(1, n + 1))) for n in range(d)}
+    balanced = Setting(Source(d, {p: x for p, x in (source.entries | first).items() if x != 0}))
+    scope = f"every {d}×{d} lower triangular matrix with distinct diagonal and zero row sums"
+    general = Setting(source)
+    checks = (
+        check_statement(x, balanced, scope) if x in ("3.2", "4.2") else check_statement(x, general)
+        for x in track(numbers, "statements")
+    )
+    return Report(tuple(checks))
+
+
+def judge(formula: Formula, claim: Source) -> Report:
+    # In the claim, a name means the symbol of that name in B or f, whatever its own assumptions.
+    ours = Vocabulary.of(formula.symbols).symbols
+    renamed = {x: ours[x.name] for x in claim.symbols - formula.symbols if x.name in ours}
+    renamed = {x: y for x, y in renamed.items() if isinstance(x, StandIn) == isinstance(y, StandIn)}
+    states = formula.spectrum.source.labels
+    if states and claim.labels and len(states) == claim.size and set(states) & set(claim.labels):
+        place = {old: n for n, old in enumerate(order_by_name(claim.labels, states, "the claim"))}
+        entries = {(place[n], place[m]): x for (n, m), x in claim.entries.items()}
+        claim = Source(claim.size, entries, states)
+    with LOCK:
+        return Report((check_claim(formula, claim.subs(renamed)),))
