@@ -9,15 +9,13 @@ from sympy import S
 
 from ..formula.result import Flow, Place, Result
 from ..numerics.squaring import EXTRA_TERMS
+from ..symbolic.known_functions import TABLE, Known
 from ..writing.nodes import Node, Number
 from .comments import comment
 from .plan import Plan, plan
 from .syntax import Syntax, wrapped
 
-_ANALYTIC = "exp log sqrt pow sin cos tan sinh cosh tanh asin acos atan asinh acosh atanh".split()
-_COMPLEX = {name: f"c{name}" for name in _ANALYTIC} | {"Abs": "cabs"}
-_REAL = {name: name for name in [*_ANALYTIC, "erf", "erfc", "atan2"]}
-_REAL |= {"Abs": "fabs", "gamma": "tgamma"}
+_LIBM = {"pow", "cpow", *(name for x in TABLE for name in (x.c_real, x.c_complex) if name)}
 _LARGEST_ON_STACK = 100  # rows
 
 # The steps of numerics/squaring.py.
@@ -73,9 +71,8 @@ class _C(Syntax):
         code = super()._code(node)
         return f"{code}.0" if isinstance(node, Number) and code.isdecimal() else code
 
-    def function(self, name: str, args: list[str]) -> str | None:
-        table = _COMPLEX if self.complex else _REAL
-        return f"{table[name]}({', '.join(args)})" if name in table else None
+    def function(self, known: Known) -> str:
+        return known.c_complex if self.complex else known.c_real
 
     def power(self, base: str, exponent: str) -> str:
         if self.complex and exponent in ("2.0", "3.0", "4.0"):  # cpow goes through the logarithm
@@ -86,7 +83,7 @@ class _C(Syntax):
 
 
 def c_code(result: Result, entry: Place | None = None) -> str:
-    program = plan(result, entry, [*_RESERVED, *_REAL.values(), *_COMPLEX.values()])
+    program = plan(result, entry, [*_RESERVED, *_LIBM])
     syntax, kind = _C(program.complex), "double complex" if program.complex else "double"
     parameters = [f"double {x.name}" for x in program.arguments.values()]
     if not entry:

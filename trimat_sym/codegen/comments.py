@@ -8,12 +8,13 @@ import textwrap
 from collections import Counter
 from collections.abc import Callable
 
-from sympy import Expr, Symbol, acos, acosh, asin, atanh, log
+from sympy import Expr, Symbol
 
 from ..formula.result import Flow
 from ..formula.scalar import X
 from ..numerics.rounding import EPSILON
 from ..numerics.squaring import EXTRA_TERMS
+from ..symbolic.known_functions import BY_CLASS
 from ..writing.arranging import Arranger
 from ..writing.names import kind_of
 from ..writing.plain import Plain
@@ -34,13 +35,6 @@ _FORMULA = (
     "where terms cancel, as they do for close eigenvalues, and a term that overflows may give NaN. "
     "lambdify and evalf have neither fault."
 )
-_REAL_WHERE = {
-    log: "{} > 0",
-    asin: "|{}| <= 1",
-    acos: "|{}| <= 1",
-    acosh: "{} >= 1",
-    atanh: "|{}| < 1",
-}
 
 
 def comment(plan: Plan) -> list[str]:
@@ -101,7 +95,7 @@ def comment(plan: Plan) -> list[str]:
 
 def _real_where(expr: Expr, text: Callable[[Expr], str]) -> str:
     if not expr.is_Pow:
-        return _REAL_WHERE[expr.func].format(text(expr.args[0]))
+        return BY_CLASS[expr.func].real_where.format(text(expr.args[0]))
     sign = f"{text(expr.base)} >= 0"
     return f"({sign} or {text(expr.exp)} is an integer)" if expr.exp.free_symbols else sign
 

@@ -8,6 +8,8 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import count
 
+from ..symbolic.letters import spelled_out
+
 _C = """asm auto bool case char complex const default do double enum errno extern false float goto
 I imaginary INFINITY inline int linux long math_errhandling NAN NULL register restrict short signed
 sizeof static struct switch true typedef typeof union unix unsigned void volatile i386 alignas
@@ -40,9 +42,8 @@ class Identifiers:
 def _spelled(name: str) -> str:
     letters = []
     for c in unicodedata.normalize("NFKD", name):
-        if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(c, "")):
-            word = greek[2].lower().replace("lamda", "lambda")
-            letters.append(word if greek[1] == "SMALL" else word.title())
+        if greek := spelled_out(c):
+            letters.append(greek)
         elif not unicodedata.combining(c):
             letters.append(c if c.isascii() and c.isalnum() else "_")
     spelled = "".join(letters)

@@ -13,6 +13,7 @@ from ..fields.roots import RootSum, coefficients_of, roots_of
 from ..formula.result import Flow, Place, Result
 from ..numerics.digits import certain_value
 from ..support.errors import InputError
+from ..symbolic.known_functions import TABLE
 from ..writing.arranging import natural_order
 from ..writing.names import precedence
 from .identifiers import Identifiers
@@ -89,7 +90,7 @@ def plan(result: Result, entry: Place | None, reserved: Iterable[str]) -> Plan:
 
 
 def _branched(expr: Expr) -> set[Expr]:
-    calls = expr.atoms(sympy.log, sympy.asin, sympy.acos, sympy.acosh, sympy.atanh)
+    calls = expr.atoms(*(known.function for known in TABLE if known.real_where))
     powers = {x for x in expr.atoms(sympy.Pow) if not (x.exp.is_Integer or x.base.is_positive)}
     return {x for x in calls | powers if x.free_symbols}
 

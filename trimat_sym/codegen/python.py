@@ -7,13 +7,12 @@ from itertools import chain
 from sympy import Add, Expr, S, Symbol
 
 from ..formula.result import Place, Result
-from ..numerics.rounding import NUMPY_NAMES
 from ..numerics.squaring import EXTRA_TERMS
+from ..symbolic.known_functions import Known
 from .comments import comment
 from .plan import Plan, plan
 from .syntax import WIDTH, Syntax, wrapped
 
-_FROM_MATH = ("erf", "erfc", "gamma")
 _WORDS = "np math shape float complex len range reversed out tB block terms".split()
 
 # The method of numerics/squaring.py.
@@ -43,10 +42,10 @@ class _Python(Syntax):
     language = "Python"
     constants = {S.Pi: "np.pi", S.ImaginaryUnit: "1j"}  # noqa: RUF012
 
-    def function(self, name: str, args: list[str]) -> str | None:
-        if name in _FROM_MATH and not self.complex:
-            return f"np.vectorize(math.{name})({args[0]})"
-        return f"np.{NUMPY_NAMES[name]}({', '.join(args)})" if name in NUMPY_NAMES else None
+    def function(self, known: Known) -> str:
+        if known.math:
+            return f"np.vectorize(math.{known.math})"
+        return f"np.{known.numpy}" if known.numpy else ""
 
     def power(self, base: str, exponent: str) -> str:
         return f"{base}**{exponent}"

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import textwrap
 from abc import abstractmethod
+from functools import reduce
 
 from sympy import Basic, Expr, S
 
 from ..support.errors import InputError
+from ..symbolic.known_functions import BY_CLASS, BY_NAME, Known, rewritten
 from ..writing.arranging import Arranger
 from ..writing.names import is_known
 from ..writing.nodes import Call, Node, Number, Power
@@ -20,18 +22,28 @@ class Syntax(Plain):
     language: str
     constants: dict[Basic, str]
     _ON_A_CUT = ("log", "sqrt")
-    _OTHER_CUTS = ("asin", "acos", "atan", "asinh", "acosh", "atanh")
 
     def __init__(self, complex_numbers: bool) -> None:
         super().__init__()
         self.complex, self._arranger = complex_numbers, Arranger()
 
     def __call__(self, expr: Expr) -> str:
-        return self.flat(self._arranger.node(expr)).code
+        return self.flat(self._arranger.node(self._writable(expr))).code
+
+    def _writable(self, expr: Expr) -> Expr:
+        """With the functions that the language lacks rewritten in others."""
+        args = tuple(map(self._writable, expr.args))
+        if args != expr.args:
+            expr = expr.func(*args, evaluate=False) if expr.func in BY_CLASS else expr.func(*args)
+        known = BY_CLASS.get(expr.func)
+        if not known or self.function(known) or (self.complex and known.real_only):
+            return expr
+        other = rewritten(expr)
+        return expr if other is None else other
 
     @abstractmethod
-    def function(self, name: str, args: list[str]) -> str | None:
-        """None if the language has no such function."""
+    def function(self, known: Known) -> str:
+        """What the language calls it; empty if it has no such function."""
 
     @abstractmethod
     def power(self, base: str, exponent: str) -> str: ...
@@ -56,14 +68,18 @@ class Syntax(Plain):
             return f"(1.0*({' == '.join(args)}))"
         if self.complex and node.name in self._ON_A_CUT:
             args = [self._upper(node.args[0])[1:-1]]
-        if self.complex and node.name in self._OTHER_CUTS:
+        known = BY_NAME.get(node.name)
+        if self.complex and known and known.other_cuts:
             raise InputError(
                 f"{self.language} and SymPy differ on the branch cuts of {node.name}, so it cannot "
                 "be written for complex values; use lambdify"
             )
-        if node.order or (code := self.function(node.name, args)) is None:
+        name = self.function(known) if known and not (self.complex and known.real_only) else ""
+        if node.order or not name:
             raise InputError(f"the function {node.name} cannot be written in {self.language}")
-        return code
+        if len(args) == 1:
+            return f"{name}({args[0]})"
+        return reduce(lambda a, b: f"{name}({a}, {b})", args)  # a maximum is taken two at a time
 
     def _name(self, name: str) -> str:
         return name

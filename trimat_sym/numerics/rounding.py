@@ -8,11 +8,8 @@ from typing import Any, NamedTuple
 
 from sympy import Expr
 
+from ..symbolic.known_functions import BY_CLASS, rewritten
 from .digits import certain_value
-
-NUMPY_NAMES = {name: name for name in "exp log sqrt sin cos tan sinh cosh tanh sign".split()}
-NUMPY_NAMES |= {f"a{x}": f"arc{x}" for x in "sin cos tan sinh cosh tanh tan2".split()}
-NUMPY_NAMES |= {"Abs": "abs"}
 
 EPSILON, TINY = 2.0**-53, 5e-324
 _LEVER = 1024  # an error is too small to probe a function's slope with
@@ -50,12 +47,14 @@ class Estimator:
             for x, e in map(self, expr.args[1:]):
                 value, error = value * x, abs(value) * e + abs(x) * error + TINY
             return value, error
-        name = "power" if expr.is_Pow else NUMPY_NAMES.get(expr.func.__name__)
-        if name is None or not (expr.is_Pow or is_builtin(expr.func)):
-            return np.nan, np.nan
+        known = BY_CLASS.get(expr.func)
+        name = "power" if expr.is_Pow else known.numpy if known and not known.real_only else ""
+        if not name:
+            other = rewritten(expr)
+            return (np.nan, np.nan) if other is None else self(other)
         f, args = getattr(np, name), [self(arg) for arg in expr.args]
         values = tuple(x + 0 for x, _ in args)  # a negative zero would pick the wrong side of a cut
-        if name.startswith("arc") and any(map(np.iscomplexobj, values)):
+        if known and known.other_cuts and any(map(np.iscomplexobj, values)):
             return np.nan, np.nan  # on their cuts, NumPy and SymPy take different sides
         value, error = f(*values), 0.0
         for i, (x, e) in enumerate(args):

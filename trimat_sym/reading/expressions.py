@@ -22,7 +22,7 @@ from ..support import limits
 from ..support.errors import LimitError, TrimatError
 from ..support.notes import note, option
 from ..symbolic import guards
-from ..symbolic.known_functions import FUNCTIONS
+from ..symbolic.known_functions import BY_NAME, FUNCTIONS
 from .tokens import SUPERSCRIPTS, Text, Token, tokenize
 from .vocabulary import CONSTANTS, NOT_FINITE, Vocabulary, decimal
 
@@ -225,6 +225,8 @@ class Parser:
         if opens and not (after.spaced and self._separating):
             if name == "Symbol" and self.peek(1).kind == "string":
                 return self._quoted_symbol()
+            if token.text == f"sympy.{name}" and name in BY_NAME:  # this cannot mean a symbol
+                return self._call(token, BY_NAME[name].function)
             if function := self._function(name):
                 return self._call(token, function)
             if dialect.wolfram or not dialect.juxtaposed:

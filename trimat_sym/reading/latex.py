@@ -8,7 +8,8 @@ from ..spectrum.source import Source
 from ..support import limits
 from ..support.errors import LimitError
 from ..support.notes import note
-from ..symbolic.known_functions import FUNCTIONS
+from ..symbolic.known_functions import BY_TEX, FUNCTIONS
+from ..symbolic.letters import COMMANDS
 from .expressions import Dialect
 from .grids import read_sheet
 from .options import TableOptions
@@ -24,9 +25,6 @@ _LAYOUT = (
 _MATH = r"\$|\\[\[\]()]|\\(?:begin|end)\{(?:equation|align|displaymath|center)\*?\}"
 _FRAME = re.compile(rf"(?:{_LAYOUT}|[\[\]().,&])*")
 _TOKEN = re.compile(rf"(?:{_LAYOUT}|\$)+|(\\[A-Za-z]+|\\.|\{{,\}}|.)", re.DOTALL)
-_GREEK = """alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu
-nu xi pi rho sigma tau upsilon phi varphi chi psi omega Gamma Delta Theta Lambda Xi Sigma Upsilon
-Phi Psi Omega ell hbar""".split()
 _FONTS = "mathrm mathit mathtt text textrm operatorname".split()
 _SIGNS = {"\\cdot": "*", "\\times": "*", "\\%": "%", "{,}": ".", "[": "(", "]": ")", "−": "-"}
 _SIGNS |= {"\\{": "(", "\\}": ")"}
@@ -92,6 +90,10 @@ class _Translator:
         self._cell, self._euler, self._vocabulary = cell, euler, vocabulary
         found = [x for x in _TOKEN.finditer(cell.content) if x[1]]
         self._tokens = [_SIGNS.get(x[1], x[1]) for x in found] + [""]
+        for i, x in enumerate(found):  # only \left and \right tell which bars belong together
+            if x[1] == "|" and cell.content.endswith(("\\left", "\\right"), 0, x.start()):
+                left = cell.content.endswith("\\left", 0, x.start())
+                self._tokens[i] = "\\lvert" if left else "\\rvert"
         self._starts = [x.start() for x in found] + [len(cell.content)]
         self._at, self._depth = 0, 0
 
@@ -156,8 +158,16 @@ class _Translator:
         if token == "\\sqrt":
             index = self._item() if self._peek() == "(" else "2"
             return f"({self._argument()}^(1/{index}))"
+        if token == "\\lvert":
+            return "(abs({}))".format(self._until("\\rvert"))
+        if token in BY_TEX and token not in COMMANDS and word not in FUNCTIONS:
+            return self._call(word, f"sympy.{BY_TEX[token].name}")
+        if token in BY_TEX and token in COMMANDS and self._peek() == "(":
+            note(f"{token} is read as a symbol, which multiplies the bracket after it")
         if word in _FONTS:
             word = self._word()
+            if (known := BY_TEX.get(f"{token}{{{word}}}")) and self._peek() == "(":
+                return self._call(word, f"sympy.{known.name}")
             if word in ("e", "i"):
                 return "%" + word
         elif token.isalpha():
@@ -170,10 +180,10 @@ class _Translator:
                 note("in LaTeX, each letter is a symbol; \\mathit{dose} is one name")
         elif token == word:
             return token
-        elif word not in _GREEK and word not in FUNCTIONS:
+        elif token not in COMMANDS and word not in FUNCTIONS:
             raise self._error(f"unknown command {token}", 1)
         if word in FUNCTIONS:
-            return self._call(word)
+            return self._call(word, word)
         return self._name(word, whole_number)
 
     def _number(self) -> str:
@@ -186,13 +196,16 @@ class _Translator:
             self._at += 1
         return re.sub(r"\\,| |\\", "", found[0].replace("{,}", "."))
 
-    def _call(self, name: str) -> str:
+    def _call(self, name: str, spelling: str) -> str:
         bracketed = self._peek() in ("(", "{")
         if self._peek() in ("^", "_") or not (argument := self._item()):
             raise self._error(f"write {name}(...) with nothing between the name and its bracket")
         if not bracketed and self._peek() not in ("", "+", "-", ")", "}", "*"):
             raise self._error(f"put the argument of {name} in brackets")
-        return f"({name}({argument}))"
+        # Brackets of its own would make one argument of the two in max(a, b). A logarithm keeps
+        # them, because the comma in log(1,5) is more likely a decimal one than a base.
+        several = bracketed and FUNCTIONS.get(name) is not FUNCTIONS["log"]
+        return f"({spelling}{argument})" if several else f"({spelling}({argument}))"
 
     def _word(self) -> str:
         """The letters and digits of a subscript or a name."""

@@ -18,15 +18,13 @@ from sympy import Expr, S
 from sympy.core.function import AppliedUndef
 
 from ..support.errors import InputError
+from .known_functions import BY_CLASS, rewritten
 
 # FLINT and mpmath each keep one precision for all threads.
 LOCK = threading.RLock()
 
 NOT_A_NUMBER = acb("nan")
 
-_NAMES = """exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh acosh
-atanh erf erfc erfi gamma sinc arg conjugate""".split()
-_METHODS = {getattr(sympy, name): name for name in _NAMES} | {sympy.sign: "sgn"}
 _CONSTANTS = {
     S.Pi: acb.pi,
     S.Exp1: lambda: acb(1).exp(),
@@ -110,8 +108,14 @@ class Evaluator:
             return _CONSTANTS[expr]()
         if hasattr(expr, "_eval_ball"):
             return expr._eval_ball(self)
-        if expr.func in _METHODS:
-            return getattr(self(expr.args[0]), _METHODS[expr.func])()
+        if (known := BY_CLASS.get(expr.func)) and known.flint:
+            return getattr(self(expr.args[0]), known.flint)()
+        other = rewritten(expr)
+        # A ball cannot tell whether it is zero, and SymPy may know a value where 1/x has none.
+        if other is not None and not other.has(sympy.KroneckerDelta):
+            value = self(other)
+            if value.is_finite():
+                return value
         return self._rare(expr)
 
     def _rare(self, expr: Expr) -> acb:

@@ -7,22 +7,14 @@ from collections.abc import Iterable, Sequence
 import sympy
 from sympy import Basic, S
 
+from ..symbolic.known_functions import TABLE
 from .names import is_known
 from .nodes import ONE, Call, Indexed, Leaf, Node, Number, OverRoots, Power, Product, Sum, Unknown
 from .plain import with_marked_functions
 from .style import EMPTY, Box, Joint, Style, join
 from .tex_names import SCRIPT, index_box, letter, letters_width, subscripted, symbol_table, verbatim
 
-_OPERATORS = "exp log sin cos tan cot sec csc sinh cosh tanh coth arg".split()
-_FUNCTIONS = {name: f"\\{name}" for name in _OPERATORS}
-_FUNCTIONS |= {f"a{name}": f"\\arc{name}" for name in ("sin", "cos", "tan")}
-_FUNCTIONS |= {
-    "Exp": r"\exp",
-    "gamma": r"\Gamma",
-    "Max": r"\max",
-    "Min": r"\min",
-    "sign": r"\operatorname{sgn}",
-}
+_FUNCTIONS = {known.name: known.tex for known in TABLE if known.tex} | {"Exp": r"\exp"}
 _CONSTANTS = {S.Pi: Box(r"\pi", 6.1), S.ImaginaryUnit: Box(r"\mathrm{i}", 3)}
 _THETAS = (r"\vartheta", r"\theta", r"\Theta")
 _SPACE, _THIN, _DOT = Box(" ", 0), Box(r" \, ", 1.7), Box(r" \cdot ", 7.3)

@@ -7,18 +7,11 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
+from ..symbolic.letters import TEX_OF_CHARACTER, TEX_OF_NAME
 from .style import Box, join
 
 SCRIPT = 0.83  # the width of a subscript, relative to normal size
 
-_SMALL = """alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho
-varsigma sigma tau upsilon phi chi psi omega""".split()
-_CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega".split()
-_GREEK = {name: f"\\{name}" for name in [*_SMALL, *_CAPITALS, "varepsilon", "vartheta", "varphi"]}
-_GREEK |= {"lamda": r"\lambda", "omicron": "o", "ell": r"\ell", "hbar": r"\hbar"}
-_LETTERS = {chr(0x3B1 + i): _GREEK[name] for i, name in enumerate(_SMALL)}
-_LETTERS |= {chr(0x391 + _SMALL.index(name.lower())): f"\\{name}" for name in _CAPITALS}
-_LETTERS |= {"µ": r"\mu", "ϑ": r"\vartheta", "ϕ": r"\phi", "ϵ": r"\epsilon", "ℓ": r"\ell"}
 _ESCAPED = {c: f"\\{c}" for c in "%&#_{}$ "}
 _ESCAPED |= {"\\": r"{\backslash}", "^": r"{\wedge}", "~": r"{\sim}", "'": r"{\prime}"}
 _ESCAPED |= {"-": r"\text{-}", '"': r"{\prime\prime}", "`": r"{\prime}"}
@@ -67,7 +60,7 @@ def letter(name: str) -> str:
 def _parts(name: str) -> tuple[str, list[str]] | None:
     name = name.translate(_SUBSCRIPT_DIGITS)
     name = re.sub(r"_\{([0-9A-Za-z,]+)\}$", lambda match: "_" + match[1].replace(",", "_"), name)
-    if name[:1] == "\\" and re.split("[_0-9]", name[1:])[0] in _GREEK:  # a SymPy habit
+    if name[:1] == "\\" and re.split("[_0-9]", name[1:])[0] in TEX_OF_NAME:  # a SymPy habit
         name = name[1:]
     match = re.fullmatch(r"([^\W\d_]+)([0-9]*)((?:_[^\W_]+)*)", name)
     if match is None:
@@ -99,7 +92,11 @@ def index_box(text: str) -> Box:
 
 def _word(text: str, font: str) -> Box:
     # Tau and Alpha have no capital of their own, and people who write them mean the small letter.
-    greek = _GREEK.get(text) or _LETTERS.get(text) or (text.istitle() and _GREEK.get(text.lower()))
+    greek = (
+        TEX_OF_NAME.get(text)
+        or TEX_OF_CHARACTER.get(text)
+        or (text.istitle() and TEX_OF_NAME.get(text.lower()))
+    )
     if greek:
         return Box(greek, 8.4 if greek[1:2].isupper() else 6.6)
     if re.fullmatch("[A-Za-z]", text):
@@ -118,7 +115,11 @@ def verbatim(text: str, font: str) -> Box:
         if c.isascii() and c.isprintable():
             codes.append(c if c.isalnum() else _ESCAPED.get(c, f"{{{c}}}"))
         else:
-            codes.append(f"{{{_LETTERS[c]}}}" if c in _LETTERS else f"{{[}}U{ord(c):04X}{{]}}")
-            width += 0 if c in _LETTERS else 40
+            codes.append(
+                f"{{{TEX_OF_CHARACTER[c]}}}"
+                if c in TEX_OF_CHARACTER
+                else f"{{[}}U{ord(c):04X}{{]}}"
+            )
+            width += 0 if c in TEX_OF_CHARACTER else 40
         width += max(5.6, letters_width(c))
     return Box(f"\\{font}{{{''.join(codes)}}}", width)
