@@ -82,7 +82,7 @@ class Evaluator:
     def _find_roots(self, coefficients: Sequence[Expr]) -> list[acb]:
         exact = [c.xreplace(self._point) for c in coefficients]
         if all(c.is_Rational for c in exact):
-            found = fmpq_poly([fmpq(c.p, c.q) for c in exact]).complex_roots()
+            found: Any = fmpq_poly([fmpq(c.p, c.q) for c in exact]).complex_roots()
             roots = [root for root, multiplicity in found for _ in range(multiplicity)]
         else:
             roots = _isolate([self(c) for c in coefficients])
