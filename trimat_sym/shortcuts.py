@@ -3,20 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from sympy import ImmutableMatrix, S
 
 from .decomposition import decompose, decompose_beside
 from .reading.argument_types import FunctionLike, MatrixLike, ScalarLike
 from .reading.matrices import read_problem
-from .reading.options import Reading
 from .reading.scalar_functions import parameters_of
 from .spectrum.source import generic_source
 from .symbolic.stand_ins import shown
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 def expm(B: MatrixLike, t: ScalarLike = 1) -> ImmutableMatrix:
@@ -83,13 +78,19 @@ def funm(B: MatrixLike, f: FunctionLike) -> ImmutableMatrix:
     return decompose_beside(B, *parameters_of(f)).apply(f).matrix()
 
 
-def read_matrix(path_or_text: MatrixLike, **reading: Unpack[Reading]) -> ImmutableMatrix:
+def read_matrix(
+    path_or_text: MatrixLike,
+    *,
+    labels: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    imaginary: str = "I",
+) -> ImmutableMatrix:
     """The exact matrix in a file, in text, or in another library's object.
 
     The notation is found by itself. Where a table can be read in two ways, `labels` ("none", "row",
     "column" or "both") says where it has names, and `decimal` is "point" or "comma". `imaginary` is
-    the name of the imaginary unit, or "none". `encoding` is that of a file. With `positive`, each
-    name is a positive symbol.
+    the name of the imaginary unit, or "none".
 
     >>> import trimat_sym as tm
     >>> tm.read_matrix("[0.1 -2k; 0 12.5%]")
@@ -97,6 +98,7 @@ def read_matrix(path_or_text: MatrixLike, **reading: Unpack[Reading]) -> Immutab
     [1/10, -2*k],
     [   0,  1/8]])
     """
+    reading = {"labels": labels, "decimal": decimal, "encoding": encoding, "imaginary": imaginary}
     source, _ = read_problem(path_or_text, (), None, reading)
     return shown(source.matrix(), source.symbols)
 

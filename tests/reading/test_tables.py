@@ -157,7 +157,7 @@ def test_columns_are_matched_to_rows_by_name():
     ],
 )
 def test_two_readings_are_not_guessed(text, option, readings):
-    with pytest.raises(tm.InputError, match=f"--{option}"):
+    with pytest.raises(tm.InputError, match=f'{option}="'):
         tm.read_matrix(text)
     for choice, wanted in readings.items():
         assert tm.read_matrix(text, **{option: choice}) == tm.read_matrix(wanted)
