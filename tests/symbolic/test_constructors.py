@@ -1,6 +1,8 @@
 """The private constructors build exactly what the public ones build."""
 
 import gc
+import subprocess
+import sys
 
 import pytest
 import sympy
@@ -10,6 +12,8 @@ from hypothesis import strategies as st
 from support import RATIONALS, SYMBOLIC, a, b, c, t, triangular
 from sympy import Add, Dummy, Function, Mul, Pow, Symbol, exp
 
+import trimat_sym as tm
+from trimat_sym.support.memory import allocating
 from trimat_sym.symbolic import constructors
 
 BASES = [a, b, Symbol("a", positive=True), Dummy("a"), a + b, b - a, a * b + 1, a + b + c, c - 2]
@@ -74,8 +78,74 @@ def test_a_sparse_matrix_is_the_ordinary_one(B):
 @pytest.mark.parametrize("running", [True, False])
 def test_the_collector_is_left_as_it_was(running):
     (gc.enable if running else gc.disable)()
-    with pytest.raises(KeyError), constructors.allocating():
+    with pytest.raises(KeyError), allocating():
         raise KeyError
     after = gc.isenabled()
     gc.enable()
     assert after == running
+
+
+def test_the_probe_accepts_this_sympy():
+    """If this fails on a new SymPy, results are still right, but slower than they could be."""
+    assert constructors.FAST
+
+
+def unsorted(self, expr):
+    return ()
+
+
+def gone(*args):
+    raise AttributeError
+
+
+@pytest.mark.parametrize(
+    "owner, name, broken",
+    [
+        (constructors, "_allocate", gone),
+        (constructors, "ordering_of_classes", constructors.ordering_of_classes[::-1]),
+        (constructors, "_SINGLETONS", {0: sympy.S.Zero, 1: sympy.S.One, -1: sympy.S.One}),
+        (constructors, "DomainMatrix", None),
+        (constructors.Builder, "key", unsorted),
+    ],
+)
+def test_the_probe_notices_a_broken_constructor(monkeypatch, owner, name, broken):
+    monkeypatch.setattr(constructors, "FAST", True)  # so that it is restored
+    monkeypatch.setattr(constructors, "class_key", constructors.class_key.__wrapped__)
+    monkeypatch.setattr(owner, name, broken)
+    constructors.choose()
+    assert not constructors.FAST
+
+
+@pytest.mark.parametrize(
+    "B",
+    [
+        [[-1, 0, 0], [2, sympy.S.Half, 0], [3, 1, 0]],
+        [[-a, 0, 0, 0], [a, -b, 0, 0], [0, b, -c, 0], [0, 0, c, 0]],
+        [[a, 0, 0], [b, a, 0], [1 / c, a - b, 2 * b]],
+        [[-a, b], [a, -b]],
+        [[0, 1], [-a, -b]],
+        [[sympy.sqrt(2), 1], [0, a]],
+    ],
+)
+def test_the_fallback_gives_the_same_entries(monkeypatch, B):
+    def results():
+        parts = tm.decompose(B)
+        return parts.exp(t).matrix(), parts.power(3).matrix()
+
+    fast = results()
+    monkeypatch.setattr(constructors, "FAST", False)
+    for private in ("_allocate", "_by_compare", "DomainMatrix"):
+        monkeypatch.setattr(constructors, private, gone)
+    assert results() == fast
+
+
+def test_a_private_name_may_be_gone_on_import():
+    script = """
+import sympy, sympy.polys.matrices
+del sympy.polys.matrices.DomainMatrix
+import trimat_sym as tm
+from trimat_sym.symbolic import constructors
+print(constructors.FAST, tm.decompose([[1, 0], [1, 2]]).power(3).matrix().tolist())
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout == "False [[1, 0], [7, 8]]\n", done.stderr

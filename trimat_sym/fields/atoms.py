@@ -1,4 +1,20 @@
-"""The elements of the factored field: a rational constant times powers of interned atoms."""
+"""The elements of the factored field: a rational constant times powers of atoms.
+
+For example, 3a/(2(a − b)²) is `Factored(3/2, {a: 1, a − b: -2})`. An atom is a `Polynomial`, or a
+`Nested` sum that was not multiplied out. The field makes each atom only once, so atoms are compared
+and hashed by identity, and a product never looks inside a polynomial.
+
+Three things hold for every element:
+
+- No exponent is 0. An element whose constant is 0 is zero, whatever its powers.
+- A polynomial has coprime integer coefficients and a positive leading one. So a − b and 2b − 2a are
+  one atom, and the sign and the 2 go into the constant.
+- Only polynomials have negative exponents. Callers ensure that by expanding what they divide by.
+
+With irreducible polynomials as its only atoms, an element has just one such form, since polynomials
+factor uniquely. With a nested sum, or a polynomial too large to factor, equal elements can look
+different. To compare two elements, ask their field for the difference.
+"""
 
 from __future__ import annotations
 
@@ -102,7 +118,7 @@ class Factored:
         if not (a and b):
             return Factored(self.constant * other.constant, a or b)
         powers = a | b
-        if len(powers) < len(a) + len(b):
+        if len(powers) < len(a) + len(b):  # they share an atom, whose exponents must be added
             for atom in a.keys() & b.keys():
                 if exponent := a[atom] + b[atom]:
                     powers[atom] = exponent

@@ -1,7 +1,6 @@
 """The two fields that the recursions run in, with their way back to SymPy.
 
-An element has *, /, unary minus, and a truth value that is False for the normal form's zero.
-All else goes through its field.
+Both are an `ExactField` (see protocol.py). The entries of a matrix decide which one it gets.
 """
 
 from __future__ import annotations
@@ -15,18 +14,22 @@ from sympy import Add, Expr, Integer, Mul, Pow, Rational, S
 
 from ..symbolic import constructors
 from . import zero
-from .atoms import Atom, Factored, Nested, Polynomial
+from .atoms import Atom, Factored, Monomial, Nested, Polynomial
 from .factored import FactoredField
 from .generators import Generators
+from .protocol import ExactField
 
-Element = Any  # fmpq or Factored
+# fmpq or Factored, whichever the matrix needed. Code that works in any one field uses E instead.
+Element = Any
 Direction = dict[int, int]  # the signs of the symbols in an eigenvalue
 
 
 class Rationals:
     zero, one = fmpq(0), fmpq(1)
     free = True
-    number = staticmethod(fmpq)
+
+    def number(self, value: int | fmpq) -> fmpq:
+        return fmpq(value)
 
     def convert(self, expr: Expr) -> fmpq:
         return fmpq(expr.p, expr.q)
@@ -57,7 +60,7 @@ class Symbolic(FactoredField):
         self._verdicts: dict[Atom, bool | None] = {}
         self._bases: dict[tuple[Atom, int], Expr] = {}
         self._powers: dict[tuple[Atom, int, int], Expr] = {}
-        self._monomials: dict[tuple[int, Any], Expr] = {}
+        self._monomials: dict[tuple[int, Monomial], Expr] = {}
 
     def is_zero(self, x: Factored) -> bool | None:
         """Whether the expression that x stands for is zero, whatever relations it may hide."""
@@ -116,7 +119,7 @@ class Symbolic(FactoredField):
             known = self._bases[atom, sign] = self.builder.sum(terms) if self.free else Add(*terms)
         return known
 
-    def _monomial(self, coefficient: int, pairs: Sequence[tuple[int, int]]) -> Expr:
+    def _monomial(self, coefficient: int, pairs: Monomial) -> Expr:
         if (known := self._monomials.get((coefficient, pairs))) is None:
             build = constructors.power if self.free else Pow
             factors = [build(self.generators.expressions[i], e) for i, e in pairs]
@@ -130,10 +133,7 @@ class Symbolic(FactoredField):
         return Mul(coefficient, *factors)
 
 
-Field = Rationals | Symbolic
-
-
-def field_for(expressions: Sequence[Expr], thorough: bool = False) -> Field:
+def field_for(expressions: Sequence[Expr], thorough: bool = False) -> ExactField[Element]:
     if all(expr.is_Rational for expr in expressions):
         return Rationals()
     return Symbolic(Generators(expressions, thorough))

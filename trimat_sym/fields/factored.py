@@ -1,7 +1,23 @@
 """Rational functions as factored fractions.
 
-A product adds exponents, and a sum expands only what its terms do not share. Where even that would
-be large, `sum` keeps the sum nested; `expanded` never does, so its zero is the normal form's zero.
+The recursions mostly multiply entries and divide by gaps between eigenvalues. With the factors kept
+apart (see atoms.py), that only adds exponents, and no polynomial gcd is needed. The work is in the
+sum, `_add`, which takes these steps:
+
+1. Take out the lowest power of each atom. That is the shared factors over the least common
+   denominator, and it leaves a polynomial of each term: x/(pq) + x/(pr) = x/(pqr) · (r + q).
+2. Bound the number of terms that those polynomials have when they are multiplied out.
+3. Multiply them out, add them, and let FLINT factor the total.
+4. Multiply by what was taken out. A factor of the total that is also in the denominator is the same
+   atom, so it cancels here.
+
+`expanded` always does this, so a sum that is zero as a rational function comes out as zero. `sum`
+may instead keep the terms as one `Nested` atom: after step 2 if the expansion would be large, and
+after step 3 if it came out longer than the terms. Both give the same value.
+
+A sum that is never expanded could be zero unnoticed. So it is first evaluated at one random point
+modulo a prime, where a nonzero function almost never vanishes (the Schwartz–Zippel lemma). If it
+does vanish, we expand after all. Chance decides only the form of a sum, never its value.
 """
 
 from __future__ import annotations
@@ -158,23 +174,26 @@ class FactoredField:
             return Factored(constant, first) if constant else self.zero
         if len(terms) > 2 and not nest and len(terms := _collect(terms)) < 2:
             return terms[0] if terms else self.zero
-        shared, numerators = _over_common_denominator(terms)
-        length, variables = _expansion_size(numerators, self._small)
+        shared, numerators = _over_common_denominator(terms)  # step 1
+        length, variables = _expansion_size(numerators, self._small)  # step 2
         if nest and (variables is None or (length > self._small and variables > _FEW_VARIABLES)):
             return self._keep_nested(terms)
         multiply = self._multiply_out if length <= self._max_terms else self._multiply_warily
         poly = sum(map(multiply, numerators[1:]), multiply(numerators[0]))
+        # Step 3. The denominators are the factors most worth trying, since they would cancel.
         total = self.factor(poly, (atom for atom, e in shared.powers.items() if e < 0))
         if nest and len(total.powers) == 1:
+            # Nothing split off or cancelled. Keep the terms if they are shorter by a fifth.
             ((atom, e),) = total.powers.items()
             shorter = 5 * sum(term.size for term in numerators) < 4 * atom.size
             if e == 1 and shorter and atom not in shared.powers and atom.degree > 1:
                 scale = self.number(1 / total.constant)
                 nested = self._nest([term * scale for term in numerators], atom)
                 total = Factored(total.constant, {nested: 1})
-        return total * shared if total else self.zero
+        return total * shared if total else self.zero  # step 4
 
     def _keep_nested(self, terms: list[Factored]) -> Factored:
+        """The shared factors times one atom for the rest, unless the sum seems to be zero."""
         terms = _collect(terms)
         if len(terms) < 2:
             return terms[0] if terms else self.zero
@@ -197,7 +216,7 @@ class FactoredField:
         return self._nested[key]
 
     def _multiply_out(self, x: Factored) -> fmpq_mpoly:
-        poly = x.constant
+        poly: Any = x.constant  # a number until the first atom, which saves a product
         for atom, e in x.powers.items():
             poly = (atom.poly if e == 1 else atom.poly**e) * poly
         return poly if x.powers else self._ring.constant(poly)
@@ -253,6 +272,7 @@ def common_powers(terms: Sequence[Factored]) -> dict[Any, int]:
 
 
 def _collect(terms: list[Factored]) -> list[Factored]:
+    """Add up the terms that differ only in their constants."""
     like: dict[Any, Factored] = {}
     for term in terms:
         key = frozenset(term.powers.items())

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
-
+from ..fields.protocol import E, Field
 from .ordering import Rows
 
-Table = dict[tuple[int, int, int], Any]  # (n, k, m) -> θ_n(k,m), for m <= k <= n
+Table = dict[tuple[int, int, int], E]  # (n, k, m) -> θ_n(k,m), for m <= k <= n
 
 
-def literal_theta(field: Any, b: Rows) -> Table:
+def literal_theta(field: Field[E], b: Rows[E]) -> Table[E]:
     """All θ of a lower triangular matrix with distinct diagonal, in O(d⁴) operations."""
-    theta: Table = {}
+    theta: Table[E] = {}
     for n, row in enumerate(b):
         for k in range(n):
             gap = field.expanded([b[k].get(k, field.zero), -row.get(n, field.zero)])

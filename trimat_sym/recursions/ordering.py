@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from typing import Any
 
 from sympy.utilities.iterables import strongly_connected_components
 
-Rows = list[dict[int, Any]]
+from ..fields.protocol import E
+
+Rows = list[dict[int, E]]
 
 
 def triangular_blocks(pattern: Sequence[Collection[int]]) -> list[list[int]]:
@@ -21,8 +22,8 @@ def triangular_blocks(pattern: Sequence[Collection[int]]) -> list[list[int]]:
     return [sorted(block) for block in strongly_connected_components((list(states), edges))]
 
 
-def transpose(rows: Rows) -> Rows:
-    columns: Rows = [{} for _ in rows]
+def transpose(rows: Rows[E]) -> Rows[E]:
+    columns: Rows[E] = [{} for _ in rows]
     for n, row in enumerate(rows):
         for m, entry in row.items():
             columns[m][n] = entry

@@ -10,15 +10,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from math import factorial
-from typing import Any
+from typing import Generic
 
+from ..fields.protocol import E, Field, Ring
 from .ordering import Rows
 
-Series = dict[int, Any]  # power of ε -> coefficient
-Green = Callable[[int, int], Series]  # (z − B_nn)⁻¹ at two states of one block
+Series = dict[int, E]  # power of ε -> coefficient
+Green = Callable[[int, int], Series[E]]  # (z − B_nn)⁻¹ at two states of one block
 
 
-def adjugate(field: Any, block: Rows) -> tuple[list[Any], list[list[list[Any]]]]:
+def adjugate(field: Field[E], block: Rows[E]) -> tuple[list[E], list[list[list[E]]]]:
     """det(z − A), and each entry of adj(z − A), from the constant term up; by Faddeev–LeVerrier."""
     size = len(block)
     states = range(size)
@@ -38,9 +39,11 @@ def adjugate(field: Any, block: Rows) -> tuple[list[Any], list[list[list[Any]]]]
     ]
 
 
-def combine(ring: Any, products: Iterable[tuple[Series, Series]], length: int) -> Series:
+def combine(
+    ring: Ring[E], products: Iterable[tuple[Series[E], Series[E]]], length: int
+) -> Series[E]:
     """The first terms of a sum of products of series."""
-    terms: dict[int, list[Any]] = {}
+    terms: dict[int, list[E]] = {}
     for a, b in products:
         for i, x in a.items():
             for j, y in b.items():
@@ -49,7 +52,7 @@ def combine(ring: Any, products: Iterable[tuple[Series, Series]], length: int) -
     return {k: total for k in kept if k < kept[0] + length and (total := ring.sum(terms[k]))}
 
 
-def reciprocal(ring: Any, a: Series, first: Any, length: int) -> Series:
+def reciprocal(ring: Ring[E], a: Series[E], first: E, length: int) -> Series[E]:
     """1/a, where `first` is the reciprocal of its lowest coefficient."""
     lowest, result = min(a), [first]
     for k in range(1, length):
@@ -58,25 +61,25 @@ def reciprocal(ring: Any, a: Series, first: Any, length: int) -> Series:
     return {k - lowest: x for k, x in enumerate(result) if x}
 
 
-class PrincipalPart:
+class PrincipalPart(Generic[E]):
     """The coefficients at one eigenvalue, which occurs `length` times, in the blocks `singular`."""
 
     def __init__(
         self,
-        ring: Any,
-        rows: Rows,
-        columns: Rows,
+        ring: Ring[E],
+        rows: Rows[E],
+        columns: Rows[E],
         blocks: Sequence[Sequence[int]],
         singular: Sequence[int],
-        green: Green,
+        green: Green[E],
         length: int,
     ) -> None:
         self._ring, self._rows, self._columns, self._blocks = ring, rows, columns, blocks
         self._singular, self._green, self._length = singular, green, length
-        self._right: dict[int, dict[int, Series]] = {}
-        self._left: dict[int, dict[int, Series]] = {}
+        self._right: dict[int, dict[int, Series[E]]] = {}
+        self._left: dict[int, dict[int, Series[E]]] = {}
 
-    def coefficients(self, n: int, m: int, between: Callable[[int], bool]) -> list[tuple[int, Any]]:
+    def coefficients(self, n: int, m: int, between: Callable[[int], bool]) -> list[tuple[int, E]]:
         """Pairs (j, the coefficient of f⁽ʲ⁾(α) in entry (n, m))."""
         products = []
         for i in self._singular:
@@ -89,14 +92,14 @@ class PrincipalPart:
             (-k - 1, series[k] / number(factorial(-k - 1))) for k in sorted(series)[::-1] if k < 0
         ]
 
-    def _column(self, i: int, s: int) -> dict[int, Series]:
+    def _column(self, i: int, s: int) -> dict[int, Series[E]]:
         """R_ns for all n."""
         if s not in self._right:
             start = {n: self._green(n, s) for n in self._blocks[i]}
             self._right[s] = self._continue(start, self._blocks[i + 1 :], self._rows, self._green)
         return self._right[s]
 
-    def _row(self, i: int, s: int) -> dict[int, Series]:
+    def _row(self, i: int, s: int) -> dict[int, Series[E]]:
         """Y_sm for all m."""
         if s not in self._left:
             regular = [self._blocks[j] for j in reversed(range(i)) if j not in self._singular]
@@ -107,8 +110,12 @@ class PrincipalPart:
         return self._left[s]
 
     def _continue(
-        self, known: dict[int, Series], blocks: Iterable[Sequence[int]], rows: Rows, green: Green
-    ) -> dict[int, Series]:
+        self,
+        known: dict[int, Series[E]],
+        blocks: Iterable[Sequence[int]],
+        rows: Rows[E],
+        green: Green[E],
+    ) -> dict[int, Series[E]]:
         ring, length = self._ring, self._length
         for block in blocks:
             inflow = {
@@ -125,5 +132,5 @@ class PrincipalPart:
         return known
 
 
-def _poles(series: Series) -> Series:
+def _poles(series: Series[E]) -> Series[E]:
     return {k: x for k, x in series.items() if k < 0}

@@ -11,22 +11,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from math import factorial
-from typing import Any
+from typing import Generic
 
+from ..fields.protocol import E, Field
 from ..support.progress import track
 from .ordering import Rows, members, reach, transpose
 
-Coefficient = tuple[int, int, Any]  # eigenvalue, order of the derivative, value
+Coefficient = tuple[int, int, E]  # eigenvalue, order of the derivative, value
 
 
-class Theta:
+class Theta(Generic[E]):
     """The coefficients of a lower triangular matrix, given by its entries below the diagonal.
 
     `eigen[n]` numbers the eigenvalue of state n; `gap(i, j)` is eigenvalue i minus eigenvalue j.
     """
 
     def __init__(
-        self, field: Any, below: Rows, eigen: Sequence[int], gap: Callable[[int, int], Any]
+        self, field: Field[E], below: Rows[E], eigen: Sequence[int], gap: Callable[[int, int], E]
     ) -> None:
         d = len(below)
         self._field, self._eigen, self._gap = field, eigen, gap
@@ -37,16 +38,16 @@ class Theta:
         for n in range(d):
             self._states[eigen[n]] |= 1 << n
         self.simple = len(set(eigen)) == d
-        self.u: Rows = [{n: field.one} for n in range(d)]  # u[n][k] = u_nk
-        self.w: Rows = [{m: field.one} for m in range(d)]  # w[m][k] = w_km
-        self.nilpotent: Rows = [{} for _ in range(d)]  # nilpotent[n][k] = T_nk
+        self.u: Rows[E] = [{n: field.one} for n in range(d)]  # u[n][k] = u_nk
+        self.w: Rows[E] = [{m: field.one} for m in range(d)]  # w[m][k] = w_km
+        self.nilpotent: Rows[E] = [{} for _ in range(d)]  # nilpotent[n][k] = T_nk
         self._u_known = [1 << k for k in range(d)]
         self._w_known = [1 << k for k in range(d)]
         self._complete = False
-        self._repeated: dict[tuple[int, int], list[Coefficient]] = {}
-        self._chains: dict[tuple[int, int], list[Any]] = {}
+        self._repeated: dict[tuple[int, int], list[Coefficient[E]]] = {}
+        self._chains: dict[tuple[int, int], list[E]] = {}
 
-    def coefficients(self, n: int, m: int) -> list[Coefficient]:
+    def coefficients(self, n: int, m: int) -> list[Coefficient[E]]:
         """Entry (n, m) of f(B) is the sum of value * f⁽ᵒʳᵈᵉʳ⁾(eigenvalue) over these."""
         between = self.ancestors[n] & self._descendants[m]
         if not between:
@@ -58,7 +59,7 @@ class Theta:
         u, w, eigen = self.u[n], self.w[m], self._eigen
         if self.simple:
             return [(eigen[k], 0, u[k] * w[k]) for k in sorted(u.keys() & w.keys())]
-        series: dict[tuple[int, int], list[Any]] = {}
+        series: dict[tuple[int, int], list[E]] = {}
         for k in members(between):
             if k in u:
                 for j, value in enumerate(self._chain(k, m)):
@@ -113,7 +114,7 @@ class Theta:
         if total := self._field.sum(terms):
             w[m][k] = total / self._gap(eigen[k], eigen[m])
 
-    def _chain(self, k: int, m: int) -> list[Any]:
+    def _chain(self, k: int, m: int) -> list[E]:
         """(Nʲ W)_km for j = 0, 1, ... Those of the earlier states are needed first."""
         earlier = self._states[self._eigen[k]] & self.ancestors[k] & self._descendants[m]
         for l in () if (k, m) in self._chains else members(earlier):

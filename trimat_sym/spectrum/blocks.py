@@ -26,7 +26,7 @@ class BlockSpectrum(Spectrum):
     field: Symbolic
 
     def __init__(
-        self, source: Source, field: Symbolic, rows: Rows, blocks: list[list[int]]
+        self, source: Source, field: Symbolic, rows: Rows[Factored], blocks: list[list[int]]
     ) -> None:
         super().__init__(source, field, rows, blocks)
         self.polynomials, self._columns = Polynomials(field), transpose(rows)
@@ -68,10 +68,10 @@ class BlockSpectrum(Spectrum):
             )
             for i, q in enumerate(self._factors)
         ]
-        self._parts: dict[int, PrincipalPart] = {}
-        self._known: dict[tuple[int, int], list[Coefficient]] = {}
+        self._parts: dict[int, PrincipalPart[Factored]] = {}
+        self._known: dict[tuple[int, int], list[Coefficient[Factored]]] = {}
 
-    def coefficients(self, n: int, m: int) -> list[Coefficient]:
+    def coefficients(self, n: int, m: int) -> list[Coefficient[Factored]]:
         if (n, m) not in self._known:
             between = set(self.between(n, m))
             self._known[n, m] = [
@@ -126,17 +126,17 @@ class BlockSpectrum(Spectrum):
     def is_bound(self, atom: Atom) -> bool:
         return self.polynomials.holds_z(atom)
 
-    def _part(self, eigen: int) -> PrincipalPart:
+    def _part(self, eigen: int) -> PrincipalPart[Factored]:
         if eigen not in self._parts:
             self._parts[eigen] = self._expand_at(eigen)
         return self._parts[eigen]
 
-    def _expand_at(self, eigen: int) -> PrincipalPart:
+    def _expand_at(self, eigen: int) -> PrincipalPart[Factored]:
         ring = Extension(self.polynomials, self._factors[eigen])
         singular = [i for i in range(len(self.blocks)) if eigen in self._counts[i]]
         length = sum(self._counts[i][eigen] for i in singular)
 
-        def taylor(p: Coefficients, first: int = 0) -> Series:
+        def taylor(p: Coefficients, first: int = 0) -> Series[Factored]:
             orders = range(first, min(len(p), first + length))
             shifted = {
                 j: [c * ring.number(comb(i, j)) for i, c in enumerate(p)][j:] for j in orders
@@ -144,7 +144,7 @@ class BlockSpectrum(Spectrum):
             return {j: value for j, q in shifted.items() if (value := ring.value(q))}
 
         @cache
-        def inverse_factor(other: int) -> Series:
+        def inverse_factor(other: int) -> Series[Factored]:
             own = other == eigen
             series = taylor(self._factors[other], int(own))
             lead = series[int(own)]
@@ -153,14 +153,14 @@ class BlockSpectrum(Spectrum):
             )
 
         @cache
-        def inverse_determinant(i: int) -> Series:
-            series: Series = {0: ring.one}
+        def inverse_determinant(i: int) -> Series[Factored]:
+            series: Series[Factored] = {0: ring.one}
             for other in self._counts[i].elements():
                 series = combine(ring, [(series, inverse_factor(other))], length)
             return series
 
         @cache
-        def green(n: int, m: int) -> Series:
+        def green(n: int, m: int) -> Series[Factored]:
             (i, row), (_, column) = self._home[n], self._home[m]
             numerator = taylor(self._adjugates[i][row][column])
             return combine(ring, [(numerator, inverse_determinant(i))], length)

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import sympy
+from flint import acb
 from sympy import Expr, S
 
 from ..fields.atoms import Factored
-from ..fields.exact import Element, Field, Symbolic
+from ..fields.exact import Symbolic
+from ..fields.protocol import E, ExactField
 from ..recursions.ordering import Rows
 from ..support.errors import InputError
 from ..symbolic.balls import Evaluator, precision
@@ -17,9 +20,9 @@ from ..symbolic.sampling import sample_points
 from .source import Source
 
 
-def convert_rows(field: Field, source: Source) -> Rows:
+def convert_rows(field: ExactField[E], source: Source) -> Rows[E]:
     """The matrix over the field, without the entries that are zero in disguise."""
-    rows: Rows = [{} for _ in range(source.size)]
+    rows: Rows[E] = [{} for _ in range(source.size)]
     for (n, m), entry in sorted(source.entries.items()):
         try:
             value = field.convert(entry)
@@ -32,16 +35,18 @@ def convert_rows(field: Field, source: Source) -> Rows:
     return rows
 
 
-def _divides_by_zero(field: Field, value: Element) -> bool:
+def _divides_by_zero(field: ExactField[Any], value: Any) -> bool:
     return any(field.is_zero(Factored(field.one.constant, {p: 1})) for p in value.poles)
 
 
-def classify(field: Field, values: Sequence[Element], doubts: list[Expr]) -> list[int]:
+def classify(field: ExactField[E], values: Sequence[E], doubts: list[Expr]) -> list[int]:
     """Number the distinct values as they first occur. Undecided gaps are added to `doubts`."""
     eigens: list[int] = []
-    distinct: list[Element] = []
+    distinct: list[E] = []
     by_print: dict[Hashable, list[int]] = {}
-    balls = _balls(field, values) if isinstance(field, Symbolic) and not field.free else []
+    balls: list[acb] = (
+        _balls(field, values) if isinstance(field, Symbolic) and not field.free else []
+    )
     firsts: list[int] = []
     near = _clusters(balls)
     for n, value in enumerate(values):
@@ -59,7 +64,7 @@ def classify(field: Field, values: Sequence[Element], doubts: list[Expr]) -> lis
     return eigens
 
 
-def _clusters(balls: Sequence[Element]) -> list[int]:
+def _clusters(balls: Sequence[acb]) -> list[int]:
     """Numbers that are the same for balls that overlap, so that not all pairs are compared."""
     if not all(ball.is_finite() for ball in balls):
         return [0] * len(balls)
@@ -73,7 +78,7 @@ def _clusters(balls: Sequence[Element]) -> list[int]:
     return numbers
 
 
-def _balls(field: Symbolic, values: Sequence[Element]) -> list[Element]:
+def _balls(field: Symbolic, values: Sequence[Any]) -> list[acb]:
     expressions = [field.to_sympy(value) for value in values]
     symbols = set().union(*(expr.free_symbols for expr in expressions))
     with precision(128):
@@ -82,7 +87,7 @@ def _balls(field: Symbolic, values: Sequence[Element]) -> list[Element]:
         return [Evaluator(sampling=True)(S.NaN)] * len(values)  # these overlap everything
 
 
-def vanishes(field: Field, gap: Element, doubts: list[Expr]) -> bool:
+def vanishes(field: ExactField[E], gap: E, doubts: list[Expr]) -> bool:
     """Is the gap proved to be zero? If that cannot be decided, warn and take it for nonzero."""
     verdict = field.is_zero(gap)
     if verdict is None:
@@ -92,7 +97,7 @@ def vanishes(field: Field, gap: Element, doubts: list[Expr]) -> bool:
     return bool(verdict)
 
 
-def spelling(field: Field, value: Element, spellings: set[Expr]) -> Expr:
+def spelling(field: ExactField[E], value: E, spellings: set[Expr]) -> Expr:
     """The user's shortest way to write an eigenvalue; a number if it is one."""
     if not isinstance(value, Factored) or not (value and value.powers):
         return field.to_sympy(value)

@@ -10,7 +10,8 @@ from functools import cached_property
 from sympy import Expr
 
 from ..fields.atoms import Atom, Polynomial
-from ..fields.exact import Direction, Element, Field, Symbolic
+from ..fields.exact import Direction, Element, Symbolic
+from ..fields.protocol import ExactField
 from ..recursions.ordering import Rows, members, reach, transpose
 from ..recursions.theta import Coefficient, Theta
 from ..symbolic.singularities import is_entire
@@ -33,7 +34,9 @@ class Spectrum(ABC):
     eigenvalues: list[Eigenvalue]  # distinct
     eigen_of: list[int]  # for each state, its place in `eigenvalues`
 
-    def __init__(self, source: Source, field: Field, rows: Rows, blocks: list[list[int]]) -> None:
+    def __init__(
+        self, source: Source, field: ExactField[Element], rows: Rows, blocks: list[list[int]]
+    ) -> None:
         self.source, self.field, self.rows, self.blocks = source, field, rows, blocks
         self.size = source.size
         self.order = [n for block in blocks for n in block]
@@ -138,7 +141,9 @@ class Spectrum(ABC):
 class TriangularSpectrum(Spectrum):
     """A matrix that is triangular in some order of its states."""
 
-    def __init__(self, source: Source, field: Field, rows: Rows, blocks: list[list[int]]) -> None:
+    def __init__(
+        self, source: Source, field: ExactField[Element], rows: Rows, blocks: list[list[int]]
+    ) -> None:
         super().__init__(source, field, rows, blocks)
         diagonal = [row.get(n, field.zero) for n, row in enumerate(rows)]
         self.eigen_of = classify(field, diagonal, self.doubts)

@@ -3,33 +3,45 @@
 This is the only module that uses SymPy's private constructors. The caller vouches that nothing
 would combine: the factors of a product have different bases, and the terms of a sum differ in more
 than a number. The node is then equal to the one that Mul or Add would build.
+
+A release of SymPy may change what these rely on. So on import we build a few nodes both ways. If
+they differ, or anything raises, `FAST` is False, and all that is here uses the public constructors:
+the results are the same, and only take longer.
 """
 
 from __future__ import annotations
 
 from bisect import insort
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, cmp_to_key
 from typing import Any
 
 from flint import fmpq
 from sympy import (
-    EXRAW,
     QQ,
     ZZ,
     Add,
     Basic,
     Expr,
     ImmutableMatrix,
+    ImmutableSparseMatrix,
     Integer,
     Mul,
     Pow,
     Rational,
     S,
+    Symbol,
     exp,
 )
-from sympy.core.basic import ordering_of_classes
-from sympy.polys.matrices import DomainMatrix
+
+try:
+    from sympy import EXRAW
+    from sympy.core.basic import ordering_of_classes
+    from sympy.polys.matrices import DomainMatrix
+except ImportError:
+    EXRAW, ordering_of_classes, DomainMatrix = None, [], None  # the probe will fail on these
+
+FAST = True  # until `choose`, at the end of this module, has run
 
 Key = tuple[Any, ...]
 
@@ -41,6 +53,8 @@ _SINGLETONS = {0: S.Zero, 1: S.One, -1: S.NegativeOne}
 
 def node(kind: type, args: tuple[Expr, ...]) -> Expr:
     """An Add, Mul or Pow with these arguments, which are in canonical order."""
+    if not FAST:
+        return kind(*args)
     result: Expr = _allocate(kind)
     result._assumptions = kind.default_assumptions  # type: ignore[attr-defined]
     result._mhash = None
@@ -55,6 +69,8 @@ def number(value: fmpq) -> Rational:
 
 def rational(p: int, q: int) -> Rational:
     """In lowest terms, with q > 0."""
+    if not FAST:
+        return Rational(p, q)
     if q == 1:
         if -2 < p < 2:
             return _SINGLETONS[p]
@@ -76,6 +92,8 @@ def sparse_matrix(
     shape: tuple[int, int], entries: Mapping[tuple[int, int], Expr]
 ) -> ImmutableMatrix:
     """The ordinary matrix, which is sparse inside, without a pass over all its zeros."""
+    if not FAST:
+        return ImmutableMatrix(ImmutableSparseMatrix(*shape, dict(entries)))
     rows: dict[int, dict[int, Expr]] = {}
     for (n, m), entry in entries.items():
         if entry is not S.Zero:
@@ -106,11 +124,15 @@ class Builder:
         known = self._keys.get(id(expr))
         if known is not None:
             return known[0]
+        if not FAST:
+            return ()  # the public constructors sort for themselves
         kind: Any = type(expr)
         key: Key
         if kind in (Mul, Add, Pow, exp):
             key = (class_key(kind), len(expr._args), *map(self.key, expr._args))
-        elif expr.is_Rational or expr.is_Symbol:
+        elif expr.is_Rational:
+            key = (class_key(kind), expr.p, expr.q)
+        elif expr.is_Symbol:
             content = expr._hashable_content()
             key = (class_key(kind), len(content), content)
         else:
@@ -133,6 +155,8 @@ class Builder:
         """A product with one more factor, a sum so large that its key is not worth computing."""
         if not factors:
             return coefficient * large
+        if not FAST:
+            return Mul(coefficient, *factors, large)
         ordered = sorted(factors, key=self.key)
         insort(ordered, large, key=_by_compare)
         return node(Mul, tuple(ordered) if coefficient is S.One else (coefficient, *ordered))
@@ -146,7 +170,7 @@ class Builder:
 
     def merge(self, terms: Sequence[Expr], products: list[Expr]) -> Expr:
         """The sum of a few terms and of many products that are in canonical order already."""
-        if any(term.is_Add for term in terms):
+        if not FAST or any(term.is_Add for term in terms):
             return Add(*terms, *products)
         for term in terms:
             insort(products, term, key=_by_compare)
@@ -160,6 +184,53 @@ def power(base: Expr, exponent: int) -> Expr:
 
 def exponential(argument: Expr) -> Expr:
     """exp of a rational function of symbols that is not a number."""
+    if not FAST:
+        return exp(argument)
     result = Basic.__new__(exp, argument)
     result.nargs = _ONE_ARGUMENT
     return result
+
+
+def _samples() -> Iterator[tuple[Basic, Basic]]:
+    """Each kind of node, built here and by SymPy."""
+    # This sorts as Add does. A first call of Add itself imports sympy.tensor, which is slow.
+    from sympy.core.add import _unevaluated_Add as sorted_sum
+
+    builder, x, y = Builder(), Symbol("x"), Symbol("y")
+    fractions = [(1, 1), (-1, 1), (1, 2), (3, 1), (-2, 1), (2, 3), (-1, 3), (1, 5)]
+    numbers = [Rational(p, q) for p, q in fractions]
+    yield from zip((rational(p, q) for p, q in fractions), numbers, strict=True)
+    yield power(x, -2), Pow(x, -2)
+    yield exponential(x), exp(x)
+    gap = sorted_sum(y, x)
+    factors = [exp(x), Pow(y, -1), gap, x]
+    yield builder.product(numbers[3], factors), Mul(3, *factors)
+    yield builder.times(S.One, factors[:2], gap), Mul(*factors[:3])
+    terms = [Mul(c, Pow(x, k)) for k, c in enumerate(numbers, 1)] + [Mul(x, y), y, exp(x)]
+    yield builder.sum(terms), sorted_sum(*terms)
+    for entry in (x, S.Half):
+        yield sparse_matrix((1, 2), {(0, 1): entry}), ImmutableMatrix([[0, entry]])
+
+
+def _same(ours: Basic, theirs: Basic) -> bool:
+    # Equality alone would miss a slot that SymPy has added and we leave empty.
+    slots = (name for kind in type(theirs).__mro__ for name in vars(kind).get("__slots__", ()))
+    return (
+        type(ours) is type(theirs)
+        and ours == theirs
+        and hash(ours) == hash(theirs)
+        and all(hasattr(ours, name) for name in slots if hasattr(theirs, name))
+    )
+
+
+def choose() -> None:
+    """Set `FAST` to whether the private constructors agree with the public ones."""
+    global FAST
+    FAST = True
+    try:
+        FAST = all(_same(ours, theirs) for ours, theirs in _samples())
+    except Exception:  # whatever SymPy has changed, its public constructors still work
+        FAST = False
+
+
+choose()

@@ -169,7 +169,8 @@ def _rational_nodes(B: Matrix) -> list[Node]:
             root = -factor[0] / factor[1]
             nodes.append(Node(acb(root), sympy.Rational(int(root.p), int(root.q)), count))
         else:
-            nodes += [Node(root, None, count) for root, _ in factor.complex_roots()]
+            found: list = factor.complex_roots()  # pairs, though the stub says otherwise
+            nodes += [Node(root, None, count) for root, _ in found]
     return nodes
 
 

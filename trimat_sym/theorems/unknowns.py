@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 from sympy import Add, Expr, Mul
 
-from ..fields.exact import Element, Field
+from ..fields.exact import Element
+from ..fields.protocol import ExactField
 
 Monomial = frozenset[tuple[Expr, int]]  # unknowns with their exponents
 
@@ -19,7 +20,7 @@ _CONSTANT: Monomial = frozenset()
 
 @dataclass(frozen=True)
 class Form:
-    field: Field
+    field: ExactField
     terms: dict[Monomial, Element]
 
     def __add__(self, other: Form) -> Form:
@@ -49,19 +50,19 @@ class Form:
         return Add(*(convert(x) * Mul(*(u**e for u, e in key)) for key, x in self.terms.items()))
 
 
-def constant(field: Field, x: Element) -> Form:
+def constant(field: ExactField, x: Element) -> Form:
     return Form(field, {_CONSTANT: x} if x else {})
 
 
-def unknown(field: Field, name: Expr) -> Form:
+def unknown(field: ExactField, name: Expr) -> Form:
     return Form(field, {_CONSTANT if name == 1 else frozenset({(name, 1)}): field.one})
 
 
-def total(field: Field, forms: Iterable[Form]) -> Form:
+def total(field: ExactField, forms: Iterable[Form]) -> Form:
     return _collected(field, (term for form in forms for term in form.terms.items()))
 
 
-def _collected(field: Field, terms: Iterable[tuple[Monomial, Element]]) -> Form:
+def _collected(field: ExactField, terms: Iterable[tuple[Monomial, Element]]) -> Form:
     like: dict[Monomial, list[Element]] = {}
     for key, x in terms:
         like.setdefault(key, []).append(x)
