@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import re
-from typing import Any
+from graphlib import CycleError, TopologicalSorter
+from typing import Any, NamedTuple
 
 import sympy
 from sympy import Expr, Lambda, S
@@ -20,10 +21,13 @@ from .tokens import NAME, Text, Token, tokenize
 from .vocabulary import Vocabulary
 
 FORMAT = 1  # of the JSON
+STATES_IN_ORDER = "The states, in order, are"  # the one comment that is read
 
 _INDEX = r"""\s*([\w-]+|'(?:[^'\\\n]|\\.)*'|"[^"\n]*")\s*"""
 _ENTRY = re.compile(rf"({NAME})\[{_INDEX},{_INDEX}\]")
 _ROOTS = re.compile(rf"(?:where|and) ((?:{NAME},\s+)+{NAME})\s+are\s+the\s+roots\s+of\n")
+_LEFT = re.compile(rf"\s*(?:{_ENTRY.pattern}|({NAME}))\s*=")
+_STATES = re.compile(rf"^# {STATES_IN_ORDER}(.*(?:\n#   .*)*)", re.MULTILINE)
 _STATEMENT = re.compile(r"^[^\s#].*(?:\n +\S.*)*", re.MULTILINE)
 
 
@@ -64,40 +68,86 @@ def _are_strings(row: Any) -> bool:
 
 
 def read_listing(text: Text, vocabulary: Vocabulary) -> Source:
-    """P[n,m] = ..., with the definitions that stand before and after."""
+    """P[n,m] = P[i,j] = ..., with the definitions that stand before and after."""
     content, polynomials = text.content, {}
     for said in _ROOTS.finditer(content):
         if statement := _STATEMENT.search(content, said.end()):
-            polynomials[re.split(r"\W", said[1])[0]] = statement
+            polynomials[statement.start()] = re.split(r"\W", said[1])[0]
     content = _ROOTS.sub(lambda said: re.sub(r"[^\n]", "#", said[0]), content)
-    statements = [x for x in _STATEMENT.finditer(content) if x[0] not in ("Define", "where", "and")]
+    statements: list[_Statement] = []
+    for found in _STATEMENT.finditer(content):
+        if found.start() in polynomials and "=" in found[0]:
+            keys = [("roots", polynomials[found.start()]), ("q", found[0].partition("(")[0])]
+            statements.append(_Statement(keys, content.index("=", found.start()) + 1, found))
+        elif found[0].strip() not in ("Define", "where", "and"):
+            statements.append(_statement(text, found))
     known: dict[Any, Expr] = {}
+    for keys, start, found in _in_order(text, statements):
+        value = _Results(text, vocabulary, start, found.end(), known).whole()
+        for key in keys:
+            if key in known:
+                raise text.error(found.start(), "expected a new entry, or a name and its value")
+            known[key] = value
+    entries = list(filter(_is_entry, known))
+    cells = {key[1:]: known[key] for key in entries if key[0] == entries[-1][0]}
+    return _listed(cells, _stated_order(text))
 
-    def value(statement: re.Match[str]) -> Expr:
-        sign = re.compile(r"\s=\s|=").search(content, statement.start(), statement.end())
-        if sign is None:
-            raise text.error(statement.start(), "expected a line such as P[2,1] = ...")
-        return _Results(text, vocabulary, sign.end(), statement.end(), known).whole()
 
-    for root, statement in polynomials.items():
-        known["roots", root] = known["q", statement[0].partition("(")[0]] = value(statement)
-    defining = {x.start() for x in polynomials.values()}
-    for statement in sorted(statements, key=lambda x: bool(_ENTRY.match(x[0]))):
-        entry, name = _ENTRY.match(statement[0]), re.match(rf"({NAME})\s*=", statement[0])
-        if statement.start() not in defining:
-            key = _key(entry) if entry else name and name[1]
-            if key is None or key in known:
-                raise text.error(statement.start(), "expected a new entry, or a name and its value")
-            known[key] = value(statement)
-    keys = [key for key in known if isinstance(key, tuple) and len(key) == 3]
-    return _listed({key[1:]: known[key] for key in keys if key[0] == keys[-1][0]})
+class _Statement(NamedTuple):
+    keys: list[Any]  # what is given the value: names, entries, or a polynomial and its roots
+    start: int  # of the value
+    found: re.Match[str]
+
+
+def _statement(text: Text, found: re.Match[str]) -> _Statement:
+    keys: list[Any] = []
+    start = found.start()
+    while left := _LEFT.match(found.string, start, found.end()):
+        keys.append(left[4] or _key(left))
+        start = left.end()
+    if not keys:
+        raise text.error(start, "expected a line such as P[2,1] = ...")
+    return _Statement(keys, start, found)
+
+
+def _in_order(text: Text, statements: list[_Statement]) -> list[_Statement]:
+    """The definitions, each after those that it uses, and then the entries as they stand."""
+    definitions = [x for x in statements if not _is_entry(x.keys[0])]
+    defining = {
+        key if isinstance(key, str) else key[1]: i
+        for i, x in enumerate(definitions)
+        for key in x.keys
+    }
+    uses = {}
+    for i, (_, start, found) in enumerate(definitions):
+        names = re.findall(NAME, text.content[start : found.end()])
+        uses[i] = {defining[name] for name in names if name in defining}
+    try:
+        ordered = [definitions[i] for i in TopologicalSorter(uses).static_order()]
+    except CycleError as error:
+        start = definitions[min(error.args[1])].found.start()
+        raise text.error(start, "this definition depends on itself") from None
+    return ordered + [x for x in statements if _is_entry(x.keys[0])]
+
+
+def _is_entry(key: Any) -> bool:
+    return isinstance(key, tuple) and len(key) == 3
 
 
 def _key(entry: re.Match[str]) -> tuple[str, ...]:
-    return tuple(unquote(x) if x[0] in "'\"" else x for x in entry.groups())
+    return tuple(map(_unquoted, entry.group(1, 2, 3)))
 
 
-def _listed(cells: dict[tuple[str, ...], Expr]) -> Source:
+def _unquoted(index: str) -> str:
+    return unquote(index) if index[0] in "'\"" else index
+
+
+def _stated_order(text: Text) -> list[str] | None:
+    said = _STATES.search(text.content)
+    return said and list(map(_unquoted, re.findall(_INDEX, said[1].replace("\n#", ""))))
+
+
+def _listed(cells: dict[tuple[str, ...], Expr], order: list[str] | None) -> Source:
     states = [row for row, column in cells if row == column]
     numbered = all(name.isdecimal() for place in cells for name in place)
     counting = [str(n + 1) for n in range(len(states))]
@@ -105,7 +155,9 @@ def _listed(cells: dict[tuple[str, ...], Expr]) -> Source:
         numbered and len(states) == 1 and states != counting
     ):
         raise InputError("a list of entries must hold the whole diagonal, also where it is 0")
-    states = counting if set(states) == set(counting) else states
+    if order is not None and sorted(order) != sorted(states):
+        raise InputError(f'the line "{STATES_IN_ORDER} ..." must name each state once')
+    states = order or (counting if set(states) == set(counting) else states)
     limits.DIMENSION.check(len(states), "the matrix")
     index = {name: n for n, name in enumerate(states)}
     entries = {(index[n], index[m]): x for (n, m), x in cells.items() if x is not S.Zero}

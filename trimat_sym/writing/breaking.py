@@ -36,6 +36,18 @@ def lines(style: Style, node: Node, width: float) -> list[Box]:
     return [join(line) for line in result]
 
 
+def shared_lines(style: Style, sides: Sequence[Node], sign: Box, width: float) -> list[list[Box]]:
+    """a = b = ... = value, cut at the signs. Each part is its lines; only the value has several."""
+    parts: list[list[Box]] = []
+    for side in sides:
+        box = style.flat(side)
+        if parts and len(parts[-1]) == 1 and parts[-1][0].width + sign.width + box.width <= width:
+            parts[-1] = [join([parts[-1][0], box], sign)]
+        else:
+            parts.append(lines(style, side, width))
+    return parts
+
+
 class _Breaker:
     """`margin` is the width of the brackets and signs that will be attached to a piece."""
 

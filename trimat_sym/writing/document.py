@@ -24,9 +24,14 @@ class Words:
 
 @dataclass(frozen=True)
 class Equations:
-    """Each row is a chain a = b = ..., aligned at the first sign."""
+    """Each row is a chain a = b = ..., aligned at the first sign.
+
+    With `shared`, a row is the names of equal entries and then their value, so the names fill the
+    lines. Otherwise it is a derivation, with a line for each step unless all fit on one.
+    """
 
     rows: list[tuple[Node, ...]]
+    shared: bool = False
 
 
 @dataclass(frozen=True)
@@ -62,6 +67,7 @@ class Document:
     blocks: list[Block]
     names: frozenset[str]  # of all symbols, so that no two are set alike
     size: int  # of the matrix
+    states: tuple[str, ...] | None = None  # their names, in order
 
 
 def prose(*parts: str | Node, essential: bool = False) -> Prose:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..support.progress import track
-from .breaking import lines
+from .breaking import lines, shared_lines
 from .document import Block, Document, Equations, Grid, Prose, Relation, Relations, Words
 from .style import Box, join
 from .tex import Tex
@@ -116,12 +116,11 @@ class _Page:
             if not aligned:
                 rows += [f"&{line.code}" for line in lines(style, first, self.width)]
                 lead = ""
-            whole = join(map(style.flat, sides), Box(" = ", _EQUALS)) if len(sides) > 1 else None
-            for parts in (
-                [[whole]]
-                if whole and whole.width <= room
-                else (lines(style, x, room) for x in sides)
-            ):
+            sign = Box(" = ", _EQUALS)
+            cut = shared_lines(style, sides, sign, room) if block.shared or len(sides) > 1 else []
+            if not block.shared and len(cut) != 1:
+                cut = [lines(style, side, room) for side in sides]
+            for parts in cut:
                 rows.append(
                     f"{lead} &{'' if aligned else style.indent.code}= {parts[0].code}".lstrip()
                 )

@@ -60,7 +60,8 @@ class Notation:
             for name in sorted(filter(is_known, self._functions))
         ]
         names += [new.name for new in renamed.values()]
-        return Document([*blocks, *map(Words, notes)], frozenset(names), self.size)
+        blocks = [*blocks, *map(Words, notes)]
+        return Document(blocks, frozenset(names), self.size, self.caption.states)
 
     def at(self, head: str, *states: int) -> Indexed:
         return Indexed(head, tuple(map(self.caption.state, states)))

@@ -5,31 +5,33 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterable
 
+from ..reading.printed import STATES_IN_ORDER
 from ..support.progress import track
-from .breaking import lines
+from .breaking import lines, shared_lines
 from .document import Block, Document, Equations, Grid, Prose, Relation, Relations, Words
-from .nodes import Node
+from .nodes import Indexed, Node
 from .plain import Plain, label
+from .style import Box
 
 _HANGING = 4  # the indent of a continued line, where the left side is too long to align with
 _GLUE = "\0"
 
 
 def as_text(document: Document) -> str:
-    return "\n".join(_Page().blocks(document.blocks))
+    return "\n".join(_Page(document.states).blocks(document.blocks))
 
 
 class _Page:
-    def __init__(self) -> None:
-        self.style = Plain()
+    def __init__(self, states: tuple[str, ...] | None) -> None:
+        self.style, self._states = Plain(), states
 
     def blocks(self, blocks: Iterable[Block]) -> list[str]:
         result: list[str] = []
         for block in blocks:
             if isinstance(block, Equations):
-                result += [
-                    line for row in track(block.rows, "writing") for line in self._chain(row)
-                ]
+                result += self._order(block)
+                for row in track(block.rows, "writing"):
+                    result += self._chain(row, block.shared)
             elif isinstance(block, Grid):
                 result += self._grid(block) or self.blocks(block.otherwise)
             elif isinstance(block, Prose):
@@ -49,7 +51,18 @@ class _Page:
     def _glued(self, code: str) -> str:
         return code.replace(" ", _GLUE) if len(code) < 70 else code
 
-    def _chain(self, row: tuple[Node, ...]) -> list[str]:
+    def _order(self, block: Equations) -> list[str]:
+        """The order of named states, where shared lines keep the diagonal from showing it."""
+        if not (block.shared and self._states):
+            return []
+        places = (x.indices for row in block.rows for x in row[:-1] if isinstance(x, Indexed))
+        diagonal = tuple(place[0] for place in places if place == place[:1] * 2)
+        if diagonal == self._states or len(diagonal) < len(self._states):
+            return []
+        names = (label(name).replace(" ", _GLUE) for name in self._states)
+        return _wrapped(f"{STATES_IN_ORDER} {', '.join(names)}.", "# ")
+
+    def _chain(self, row: tuple[Node, ...], shared: bool) -> list[str]:
         style = self.style
         whole = " = ".join(map(self._flat, row)) if len(row) > 2 else ""
         if 0 < len(whole) <= style.line_width:
@@ -58,8 +71,12 @@ class _Page:
         result = [("  " if i else "") + line.code for i, line in enumerate(left)]
         aligned = len(left) == 1 and left[0].width <= 24
         indent = int(left[0].width) + 1 if aligned else _HANGING
-        for i, side in enumerate(row[1:]):
-            first, *rest = lines(style, side, style.line_width - indent - 2)
+        room = style.line_width - indent - 2
+        if shared:
+            parts = shared_lines(style, row[1:], Box(" = ", 3), room)
+        else:
+            parts = [lines(style, side, room) for side in row[1:]]
+        for i, (first, *rest) in enumerate(parts):
             if i == 0 and (aligned or (not rest and len(result[-1]) + first.width <= 77)):
                 result[-1] += f" = {first.code}"
             else:
