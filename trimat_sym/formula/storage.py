@@ -6,8 +6,10 @@ format 1 can hold is still stored in it, so that the first release can open it t
 
 from __future__ import annotations
 
-from dataclasses import asdict, fields
+from dataclasses import fields
 from typing import Any
+
+from sympy import Rel
 
 from ..spectrum.source import HoldsMatrix, Source
 from ..support.errors import InputError
@@ -46,13 +48,13 @@ class Handle(HoldsMatrix):
 def store_source(source: Source) -> Stored:
     stored = {"format": 1, "size": source.size, "entries": source.entries, "labels": source.labels}
     if source.assumptions != NONE:
-        stored |= {"format": 2, "assumptions": asdict(source.assumptions)}
+        stored |= {"format": 2, "assumptions": _store_assumptions(source.assumptions)}
     return stored
 
 
 def restore_source(stored: Stored) -> Source:
     _check_format(stored)
-    assumptions = Assumptions(**stored.get("assumptions", {}))
+    assumptions = _restore_assumptions(stored.get("assumptions", {}))
     return Source(stored["size"], stored["entries"], stored["labels"], assumptions)
 
 
@@ -77,6 +79,18 @@ def _check_format(stored: Stored) -> None:
         raise InputError(f"this was stored in format {stored['format']}, by a later trimat-sym")
 
 
+def _store_assumptions(assumptions: Assumptions) -> Stored:
+    stored = {x.name: getattr(assumptions, x.name) for x in fields(assumptions)}
+    # By their parts, since SymPy would evaluate 0 < p for a positive p as it loads it.
+    relations = tuple((x.lhs, x.rhs, x.rel_op) for x in stored.pop("relations"))
+    return stored | {"relations": relations} if relations else stored
+
+
+def _restore_assumptions(stored: Stored) -> Assumptions:
+    relations = tuple(Rel(*parts, evaluate=False) for parts in stored.get("relations", ()))
+    return Assumptions(**stored | {"relations": relations})
+
+
 def _store_f(f: Scalar) -> Stored:
     return {"rule": f.rule, "parameters": {x.name: getattr(f, x.name) for x in fields(f)}}
 
@@ -89,7 +103,7 @@ def _store_caption(caption: Caption) -> Stored:
     return {x.name: getattr(caption, x.name) for x in fields(caption)} | {
         "matrix": caption.matrix and store_source(caption.matrix),
         "f": caption.f and _store_f(caption.f),
-        "assumptions": asdict(caption.assumptions),
+        "assumptions": _store_assumptions(caption.assumptions),
     }
 
 
@@ -97,6 +111,6 @@ def _restore_caption(stored: Stored) -> Caption:
     restored: Stored = {
         "matrix": stored["matrix"] and restore_source(stored["matrix"]),
         "f": stored["f"] and _restore_f(stored["f"]),
-        "assumptions": Assumptions(**stored["assumptions"]),
+        "assumptions": _restore_assumptions(stored["assumptions"]),
     }
     return Caption(**stored | restored)

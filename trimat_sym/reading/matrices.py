@@ -38,6 +38,7 @@ def read_problem(
     vocabulary = Vocabulary.of(beside, assumptions)
     source = read_source(matrix, vocabulary, table)
     vocabulary.learn(source.symbols)
+    assumptions = assumptions.among([*vocabulary.symbols.values(), *source.symbols])
     return (source if assumptions == NONE else replace(source, assumptions=assumptions)), vocabulary
 
 

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
-from sympy import Expr, Symbol
+from sympy import And, Basic, Eq, Expr, Ne, Or, Symbol
+from sympy.core.relational import Relational
 
 from ..support.errors import InputError
 from ..support.notes import option
+from . import guards
+from .entailment import excess, knowledge
 
 
 @dataclass(frozen=True)
@@ -16,6 +19,7 @@ class Assumptions:
     facts: Mapping[str, Mapping[str, bool]] = field(default_factory=dict)  # SymPy's, by name
     positive: bool = False  # is each name without facts positive?
     imaginary: str = "I"  # the name of the imaginary unit; empty if there is none
+    relations: tuple[Relational, ...] = ()  # unevaluated, in the problem's own symbols
 
     def symbol(self, name: str) -> Symbol:
         return Symbol(name, **self.facts.get(name, {"positive": True} if self.positive else {}))
@@ -31,8 +35,117 @@ class Assumptions:
 
     def require_names(self, names: set[str]) -> None:
         """An assumption on a name that does not occur is most likely a slip."""
-        for name in sorted(self.facts.keys() - names):
+        for name in sorted((self.facts.keys() | {x.name for x in self.symbols}) - names):
             raise InputError(f"{option('assume')} names {name}, which the input does not hold")
+
+    @property
+    def symbols(self) -> set[Expr]:
+        """Those of the relations."""
+        return set().union(*(x.free_symbols for x in self.relations))
+
+    @property
+    def equalities(self) -> list[Expr]:
+        """The expressions that are assumed to be 0."""
+        return [excess(x) for x in self.relations if isinstance(x, Eq)]
+
+    def sign(self, expr: Expr) -> int | None:
+        """1 or -1, if the relations and the facts of the symbols prove it."""
+        if not self.relations:
+            return 1 if expr.is_positive else -1 if expr.is_negative else None
+        signs = knowledge(self.relations).signs(expr)
+        return 1 if signs == {1} else -1 if signs == {-1} else None
+
+    def stated(self, symbols: Iterable[Expr]) -> list[Basic]:
+        """The relations that bear on these symbols, be it through another relation."""
+        names = {x.name for x in symbols}
+        held = [{x.name for x in relation.free_symbols} for relation in self.relations]
+        for _ in held:
+            names = names.union(*(own for own in held if own & names))
+        return [x for x, own in zip(self.relations, held, strict=True) if own & names]
+
+    def open(self, conditions: Iterable[Basic]) -> tuple[Basic, ...]:
+        """The conditions that the relations do not prove."""
+        return tuple(x for x in conditions if not (self.relations and self._proves(x)))
+
+    def _proves(self, condition: Basic) -> bool:
+        if isinstance(condition, And | Or):
+            return (all if isinstance(condition, And) else any)(map(self._proves, condition.args))
+        if not isinstance(condition, Relational):
+            return False
+        known, gap = knowledge(self.relations), excess(condition)
+        if isinstance(condition, Ne):
+            return known.is_nonzero(gap)
+        if isinstance(condition, Eq):
+            return known.signs(gap) == {0}
+        allowed = {1} if condition.rel_op in ("<", ">") else {0, 1}
+        return (known.signs(gap) or {-1}) <= allowed
+
+    def subs(self, values: Mapping[Expr, Expr]) -> Assumptions:
+        """With values in the relations. Those that come true are dropped; a false one is an error."""
+        by_name = {x.name: value for x, value in values.items()}
+        own = {x: by_name[x.name] for x in self.symbols if x.name in by_name}
+        if not own:
+            return self
+        kept = []
+        for relation in self.relations:
+            new = _with(relation, own)
+            if _is_impossible((new,)):
+                raise _contradiction(own, [relation])
+            if new == relation or not _is_evident(new):
+                kept.append(new)
+        if _is_impossible(tuple(kept)):
+            raise _contradiction(own, self.stated(own))
+        return replace(self, relations=tuple(dict.fromkeys(kept)))
+
+    def among(self, symbols: Iterable[Expr]) -> Assumptions:
+        """A name in a relation means the symbol of that name, which may bring facts of its own."""
+        by_name = {x.name: x for x in symbols} if self.relations else {}
+        own = {x: by_name[x.name] for x in self.symbols if by_name.get(x.name, x) != x}
+        if not own:
+            return self
+        return replace(self, relations=tuple(_with(x, own) for x in self.relations)).consistent()
+
+    def consistent(self) -> Assumptions:
+        """Itself, unless it is proved that no values satisfy it."""
+        if _is_impossible(self.relations):
+            alone = [x for x in self.relations if _is_impossible((x,))][:1]
+            also = f", with {option('positive', True)}" if self.positive else ""
+            raise InputError(
+                f"{option('assume')} holds a contradiction: no values of the symbols satisfy "
+                f"{_listed(alone or self.relations)}{also}"
+            )
+        return self
+
+
+def _with(relation: Relational, values: Mapping[Expr, Expr]) -> Relational:
+    return relation.func(*(guards.substitute(x, values) for x in relation.args), evaluate=False)
+
+
+def _is_impossible(relations: tuple[Relational, ...]) -> bool:
+    for relation in relations:
+        ordered = not isinstance(relation, Eq | Ne)
+        if any(not guards.is_finite(x) or (ordered and x.is_real is False) for x in relation.args):
+            return True
+    try:
+        return bool(relations) and knowledge(relations).is_contradictory()
+    except ValueError:
+        return True
+
+
+def _is_evident(relation: Relational) -> bool:
+    """Does it hold whatever the other relations say?"""
+    return NONE._proves(relation)
+
+
+def _contradiction(values: Mapping[Expr, Expr], relations: Iterable[Basic]) -> InputError:
+    relations = list(relations)
+    held = [x for x in sorted(values, key=str) if any(r.has(x) for r in relations)]
+    given = ", ".join(f"{x}={values[x]}" for x in held)
+    return InputError(f"{given} contradicts {option('assume')}, which says {_listed(relations)}")
+
+
+def _listed(relations: Iterable[Relational]) -> str:
+    return " and ".join(f"{x.lhs} {x.rel_op.replace('==', '=')} {x.rhs}" for x in relations)
 
 
 NONE = Assumptions()

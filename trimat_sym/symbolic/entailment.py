@@ -1,0 +1,197 @@
+"""What follows from relations among symbols. An answer is a proof; the search for one is bounded.
+
+An inequality says that both of its sides are real, and no more: a*b > 0 holds for a = -b = i.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import product
+
+import sympy
+from sympy import Add, Dummy, Eq, Expr, Mul, Ne
+from sympy.core.relational import Relational
+
+from .elimination import eliminate, is_small
+
+Signs = frozenset[int]  # those that a real expression may have
+_POSITIVE, _NONNEGATIVE, _ZERO = frozenset({1}), frozenset({0, 1}), frozenset({0})
+_DEPTH = 3  # relations in one combination
+_STEPS = 60  # combinations that are tried for one sum
+
+
+def excess(relation: Relational) -> Expr:
+    """The larger side less the smaller; for = and !=, the left less the right."""
+    gap = relation.lhs - relation.rhs
+    return -gap if relation.rel_op in ("<", "<=") else gap
+
+
+def implied_facts(relations: Iterable[Relational]) -> dict[Expr, dict[str, bool]]:
+    """What SymPy can be told of single symbols: z < 1 makes z real, and z > 1 positive."""
+    facts: dict[Expr, dict[str, bool]] = {}
+    for relation in (x for x in relations if not isinstance(x, Eq | Ne)):
+        for side in (*relation.args, gap := excess(relation)):
+            offset, rest = side.as_coeff_Add()
+            slope, symbol = rest.as_coeff_Mul()
+            if not symbol.is_Symbol:
+                continue
+            known = facts.setdefault(symbol, {"real": True})
+            if side is gap and offset <= 0:
+                strict = offset < 0 or relation.rel_op in ("<", ">")
+                words = ("positive", "nonnegative") if slope > 0 else ("negative", "nonpositive")
+                known[words[not strict]] = True
+    return facts
+
+
+class Knowledge:
+    """Relations, prepared for questions. Raises ValueError if facts on one symbol conflict."""
+
+    def __init__(self, relations: tuple[Relational, ...]) -> None:
+        self._sharper = {
+            x: Dummy(x.name, **x.assumptions0 | facts)
+            for x, facts in implied_facts(relations).items()
+            if _agree(x, facts)
+        }
+        gaps = [(x.rel_op, excess(x).xreplace(self._sharper)) for x in relations]
+        self._solved, self._unsolved = eliminate([x for op, x in gaps if op == "=="])
+        bounds = [(x, op in ("<", ">")) for op, x in gaps if op not in ("==", "!=")]
+        unequal = [x for op, x in gaps if op == "!="]
+        for symbol in self._solved:  # what was known of it passes to its value
+            if (signs := _evident(symbol)) and len(signs) < 3:
+                bounds += [(s * symbol, 0 not in signs) for s in (1, -1) if -s not in signs]
+            unequal += [symbol] if symbol.is_zero is False else []
+        bounds += [(s * x, False) for x in self._unsolved for s in (1, -1)]
+        self._bounds = [(_cleared(x.xreplace(self._solved)), strict) for x, strict in bounds]
+        self._unequal = [x.xreplace(self._solved) for x in unequal]
+        nonzero = [*self._unequal, *(x for x, strict in self._bounds if strict)]
+        self._nonzero = {s * x for whole in nonzero for x in _factors(whole) for s in (1, -1)}
+        self._sums: dict[Expr, Signs | None] = {}
+
+    def signs(self, expr: Expr) -> Signs | None:
+        """None unless it is proved real."""
+        expr = expr.xreplace(self._sharper)
+        return _both(_evident(expr), self._signs(expr.xreplace(self._solved)))
+
+    def is_nonzero(self, expr: Expr) -> bool:
+        if 0 not in (self.signs(expr) or _ZERO):
+            return True
+        return all(
+            x in self._nonzero or x.is_zero is False or 0 not in (self._signs(x) or _ZERO)
+            for x in _factors(expr.xreplace(self._sharper).xreplace(self._solved))
+        )
+
+    def is_contradictory(self) -> bool:
+        return (
+            any(x.is_zero is False for x in self._unsolved)
+            or any(self._signs(x) == _ZERO for x in self._unequal)
+            or any(
+                x.is_real is False or self._exceeds(-x) in (_POSITIVE, strict and _NONNEGATIVE)
+                for x, strict in self._bounds
+            )
+            or any(
+                getattr(value, f"is_{fact}") is (not truth)
+                for symbol, value in self._solved.items()
+                for fact, truth in symbol.assumptions0.items()
+            )
+        )
+
+    def _signs(self, expr: Expr) -> Signs | None:
+        found = _evident(expr)
+        if (found and len(found) == 1) or expr.is_number:
+            return found
+        if expr.is_Mul:
+            found = _both(found, _product(map(self._signs, expr.args)))
+        elif expr.is_Pow and expr.exp.is_Rational and (base := self._signs(expr.base)):
+            if (expr.exp.is_Integer or -1 not in base) and (expr.exp > 0 or 0 not in base):
+                found = _both(found, frozenset(s ** abs(expr.exp.p) for s in base))
+        if (found and len(found) == 1) or not is_small(expr):
+            return found
+        if expr not in self._sums:
+            self._sums[expr] = None  # factoring may lead back here
+            self._sums[expr] = self._searched(expr)
+        return _both(found, self._sums[expr])
+
+    def _searched(self, expr: Expr) -> Signs | None:
+        flat = expr.expand()
+        below = self._exceeds(-flat)
+        found = _both(self._exceeds(flat), below and frozenset(-s for s in below))
+        if not (found and len(found) == 1) and (factored := sympy.factor(expr)) != expr:
+            found = _both(found, self._signs(factored))
+        if found is None and flat.is_Add and all(map(self._signs, flat.args)):
+            return frozenset({-1, 0, 1})
+        return found
+
+    def _exceeds(self, expr: Expr) -> Signs | None:
+        """Write expr as Σ multiplier · bound + rest, with multipliers and rest evidently ≥ 0.
+
+        Breadth first. Each step takes the multiplier that cancels a term which is in the way.
+        """
+        found, queue = None, [(expr, False, 0)]
+        for rest, strict, depth in queue:
+            if -1 not in (signs := _evident(rest) or {-1}):
+                if strict or 0 not in signs:
+                    return _POSITIVE
+                found = _NONNEGATIVE
+            if depth < _DEPTH and len(queue) < _STEPS:
+                steps = zip(range(_STEPS - len(queue)), self._steps(rest), strict=False)
+                queue += [(new, strict or gain, depth + 1) for _, (new, gain) in steps]
+        return found
+
+    def _steps(self, rest: Expr) -> Iterator[tuple[Expr, bool]]:
+        terms = [x for x in Add.make_args(rest) if x != 0]
+        wanted = [x for x in terms if not x.is_nonnegative] or terms
+        for term, (bound, strict) in product(wanted, self._bounds):
+            parts = Add.make_args(bound)
+            for part in parts:
+                # A quotient that is not finite is not known to be nonnegative either.
+                if part != 0 and (multiplier := term / part).is_nonnegative:
+                    gain = strict and bool(multiplier.is_positive)
+                    yield rest - Add(*(multiplier * x for x in parts)), gain
+
+
+@lru_cache(maxsize=64)
+def knowledge(relations: tuple[Relational, ...]) -> Knowledge:
+    return Knowledge(relations)
+
+
+def _agree(symbol: Expr, facts: dict[str, bool]) -> bool:
+    """Do the facts add something? A conflict raises ValueError, as it does in SymPy."""
+    if any(getattr(symbol, f"is_{fact}") is False for fact in facts):
+        raise ValueError(symbol)
+    return not all(getattr(symbol, f"is_{fact}") for fact in facts)
+
+
+def _evident(expr: Expr) -> Signs | None:
+    """What the facts of the symbols show."""
+    if not expr.is_real:
+        return None
+    allowed = {1: expr.is_positive, 0: expr.is_zero, -1: expr.is_negative}
+    return frozenset(s for s, possible in allowed.items() if possible is not False)
+
+
+def _both(first: Signs | None, second: Signs | None) -> Signs | None:
+    return first & second if first and second else first or second
+
+
+def _product(factors: Iterable[Signs | None]) -> Signs | None:
+    total = _POSITIVE
+    for signs in factors:
+        if not signs:
+            return None
+        total = frozenset(a * b for a in total for b in signs)
+    return total
+
+
+def _factors(expr: Expr) -> list[Expr]:
+    """If none of these is 0, expr is not; and if expr is finite and not 0, none of these is."""
+    factors = Mul.make_args(sympy.factor(expr) if is_small(expr) else expr)
+    return [x.base if x.is_Pow and x.exp.is_Rational else x for x in factors]
+
+
+def _cleared(bound: Expr) -> Expr:
+    """Multiplied out, and without the factors and denominators that are evidently positive."""
+    if not is_small(bound):
+        return bound
+    factors = Mul.make_args(sympy.factor(bound))
+    return Mul(*(x for x in factors if not x.is_positive)).expand()
