@@ -191,7 +191,7 @@ class Decomposition(Handle):
             return as_mathjax(spectrum_preview(self._spectrum))
 
     def _source(self) -> Source:
-        return self._spectrum.source
+        return self._spectrum.source.given
 
     def _shown(self, value: Any) -> Any:
         with LOCK:
@@ -209,7 +209,8 @@ class Decomposition(Handle):
 def decompose(B: MatrixLike, assume: Assume = None, **reading: Unpack[Reading]) -> Decomposition:
     """The decomposition of a square matrix, from which f(B)_nm = Σ_k f(b_kk) θ_n(k,m).
 
-    `assume` holds facts such as "k>0". The other keywords are those of `read_matrix`.
+    `assume` holds relations such as "k>0, z<1, a+b=1", as text or from SymPy. The other keywords
+    are those of `read_matrix`.
 
     >>> import trimat_sym as tm
     >>> tm.decompose([[1, 0], [1, 2]]).theta(1, 1, 0)

@@ -18,12 +18,13 @@ from .reading.argument_types import (
     Values,
     VectorLike,
 )
+from .reading.assumptions import read_options
 from .reading.containers import is_frame, names_of
 from .reading.equations import read_system, time_name
 from .reading.files import read_statements
 from .reading.matrices import read_problem
 from .reading.objects import read_value
-from .reading.options import Reading, read_options
+from .reading.options import Reading
 from .reading.substitutions import read_values
 from .reading.vectors import read_vector, take_vector
 from .reading.vocabulary import Vocabulary

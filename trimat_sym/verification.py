@@ -9,9 +9,10 @@ from sympy import ImmutableMatrix
 
 from .formula.formula import Formula
 from .reading.argument_types import Assume, FunctionLike, MatrixLike
+from .reading.assumptions import read_options
 from .reading.choice_of_f import function_rule
 from .reading.matrices import read_problem, read_source
-from .reading.options import Reading, read_options
+from .reading.options import Reading
 from .reading.scalar_functions import parameters_of
 from .reading.vocabulary import Vocabulary
 from .spectrum.analysis import analyse

@@ -51,7 +51,7 @@ def test_assumptions(trimat):
     ("options", "message"),
     [
         (["--assume", "k>0"], "--assume names k"),
-        (["--assume", "a>1"], "--assume takes"),
+        (["--assume", "a large"], "--assume takes"),
         (["--assume", "a>0,a<0"], "no room"),
         (["--assume", "a>0", "--at", "a=-1"], "contradicts --assume"),
         (["--positive", "--at", "a=-1"], "contradicts --positive"),

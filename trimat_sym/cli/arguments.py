@@ -143,7 +143,7 @@ def _parser() -> argparse.ArgumentParser:
 def _input_options(parser: argparse.ArgumentParser, tables: bool) -> None:
     group = parser.add_argument_group("input")
     group.add_argument(
-        "--assume", action="append", default=[], metavar="'k>0'", help="or k>=0, k!=0, n integer"
+        "--assume", action="append", default=[], metavar="'k>0'", help="or z<1, a+b=1, n integer"
     )
     group.add_argument("--positive", action="store_true", help="all other symbols are positive")
     group.add_argument(

@@ -10,8 +10,9 @@ from typing import Any
 
 from sympy import Expr
 
+from ..reading.assumptions import read_options
 from ..reading.objects import read_value
-from ..reading.options import Reading, read_options
+from ..reading.options import Reading
 from ..reading.substitutions import read_values
 from ..reading.tokens import NAME, items
 from ..reading.vocabulary import Vocabulary
@@ -35,7 +36,7 @@ def at(arguments: Namespace) -> str:
 def require_assumed(arguments: Namespace, symbols: Iterable[Expr]) -> None:
     """Python cannot know which symbols a later call will bring; a command has seen them all."""
     names = {symbol.name for symbol in symbols} | set(re.findall(NAME, at(arguments)))
-    read_options(arguments.assume, {})[0].require_names(names)
+    read_options(arguments.assume, {"imaginary": arguments.imaginary})[0].require_names(names)
 
 
 def writing(

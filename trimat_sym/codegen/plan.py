@@ -61,7 +61,9 @@ def plan(result: Result, entry: Place | None, reserved: Iterable[str]) -> Plan:
     if flow is None:
         cells = result.cells(places)
     else:
-        cells = {place: flow.time * x for place, x in sorted(flow.spectrum.source.entries.items())}
+        cells = {
+            place: flow.time * x for place, x in sorted(flow.spectrum.source.for_doubles().items())
+        }
     if flow and (readout := flow.readout):
         weights = {
             ((n, m), (i, j)): readout.rows[n][i] * readout.columns[m][j]

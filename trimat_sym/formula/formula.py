@@ -27,7 +27,7 @@ from ..fields.atoms import Polynomial
 from ..fields.exact import Element, Symbolic, tidy
 from ..recursions.theta import Coefficient
 from ..spectrum.analysis import analyse
-from ..spectrum.conditions import distinct, gap_conditions
+from ..spectrum.conditions import distinct, gap_conditions, require_possible
 from ..spectrum.source import Source
 from ..spectrum.spectrum import Spectrum
 from ..support.errors import InputError
@@ -55,7 +55,7 @@ class Formula(Result):
         readout: Readout | None = None,
         caption: Caption | None = None,
     ) -> None:
-        source = spectrum.source
+        source = spectrum.source.given
         self.spectrum, self.f, self.readout = spectrum, f, readout
         self.shape = readout.shape if readout else (spectrum.size, spectrum.size)
         self.caption = caption or Caption(source.labels, f.flow_time, source, f, source.assumptions)
@@ -71,6 +71,8 @@ class Formula(Result):
             for place in () if spectrum.simple else spectrum.defective_places():
                 for eigen, order, _ in spectrum.coefficients(*place):
                     self._require(eigen, order)
+            if source.assumptions.relations:
+                require_possible(self.function_conditions(), source.assumptions)
 
     def _require_all(self) -> None:
         for eigen in range(len(self.spectrum.eigenvalues)):
@@ -304,14 +306,14 @@ class Formula(Result):
             found for terms in self.root_terms.values() for found in terms.conditions.values()
         )
         groups = [*(value.conditions for _, value in sorted(self._values.items())), *at_roots]
-        return [condition for group in groups for condition in group]
+        return list(self.caption.assumptions.open(x for group in groups for x in group))
 
     def subs(self, values: Mapping[Expr, Expr]) -> Formula:
         spectrum, f = self.spectrum, self.f.subs(values)
         if self.readout:
             source, readout = spectrum.source.subs(values), self.readout.subs(values)
             return read_out(source, f, readout, self.caption.subs(values))
-        if not spectrum.source.symbols.isdisjoint(values):
+        if self.caption.assumptions.relations or not spectrum.source.symbols.isdisjoint(values):
             spectrum = analyse(spectrum.source.subs(values))
         return Formula(spectrum, f)
 
@@ -326,7 +328,7 @@ def read_out(
 def matrix_function(result: Result, what: str) -> Formula:
     """The result as f(B), for what is made of θ itself."""
     if not isinstance(result, Formula) or result.readout:
-        raise InputError(f"{what} is for a function of a matrix; this result has only the form sum")
+        raise InputError(f"{what} is for a function of a matrix, which this result is not")
     return result
 
 

@@ -60,6 +60,7 @@ class Caption:
             time=None if self.time is None else guards.substitute(self.time, values),
             matrix=self.matrix and self.matrix.subs(values),
             f=self.f and self.f.subs(values),
+            assumptions=self.assumptions.at(values),
         )
 
     def place(self, n: int, m: int) -> str:

@@ -38,7 +38,7 @@ class Rewritten(Result):
         own = _poles(self.formula.ingredients())
         new = _poles([self._better[p] for p in wanted if p in self._better])
         kept = self.formula.conditions([p for p in wanted if p not in self._better])
-        return distinct([*(c for c in new if c not in own), *kept])
+        return distinct([*self.caption.assumptions.open(c for c in new if c not in own), *kept])
 
     def subs(self, values: Mapping[Expr, Expr]) -> Result:
         return self.formula.subs(values)

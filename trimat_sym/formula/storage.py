@@ -46,6 +46,7 @@ class Handle(HoldsMatrix):
 
 
 def store_source(source: Source) -> Stored:
+    source = source.given
     stored = {"format": 1, "size": source.size, "entries": source.entries, "labels": source.labels}
     if source.assumptions != NONE:
         stored |= {"format": 2, "assumptions": _store_assumptions(source.assumptions)}

@@ -93,7 +93,7 @@ def _by_squaring(np: Any, flow: Flow, at: Estimator, shape: Any) -> tuple[Any, A
     """A point is trusted only if each entry's error is small on that entry's own scale."""
     spectrum, d = flow.spectrum, flow.spectrum.size
     time, entries = at(flow.time), {}
-    for place, entry in spectrum.source.entries.items():
+    for place, entry in spectrum.source.for_doubles().items():
         x, e = at(entry)
         error = abs(time.value) * e + time.error * (abs(x) + e)
         entries[place] = Rounded(time.value * x, error + EPSILON * abs(time.value * x))

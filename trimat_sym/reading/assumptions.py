@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import fields, replace
 from typing import Any
 
 import sympy
@@ -16,6 +16,7 @@ from ..support.notes import option
 from ..symbolic.assumptions import Assumptions
 from ..symbolic.entailment import implied_facts
 from .objects import read_value
+from .options import Reading, TableOptions
 from .tokens import NAME, items
 from .vocabulary import Vocabulary
 
@@ -26,6 +27,16 @@ _SPELLINGS = {"=": "==", "≠": "!=", "~=": "!=", "≤": "<=", "⩽": "<=", "≥
 _SIGN = re.compile(r"([<>=!~]=|[<>=≠≤⩽≥⩾])")
 
 Facts = dict[str, dict[str, bool]]
+
+
+def read_options(assume: Any, keywords: Mapping[str, Any]) -> tuple[Assumptions, TableOptions]:
+    for name in keywords.keys() - Reading.__annotations__.keys():
+        known = ", ".join(Reading.__annotations__)
+        raise InputTypeError(f"there is no keyword {name}; those for reading are {known}")
+    table = {x.name: keywords[x.name] for x in fields(TableOptions) if x.name in keywords}
+    unit = keywords.get("imaginary", "I")
+    plain = Assumptions({}, bool(keywords.get("positive")), "" if unit == "none" else unit)
+    return read_assumptions(assume, plain), TableOptions(**table)
 
 
 def read_assumptions(assume: Any, plain: Assumptions) -> Assumptions:

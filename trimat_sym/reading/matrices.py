@@ -12,13 +12,14 @@ from ..spectrum.source import HoldsMatrix, Source
 from ..support.errors import InputError
 from ..support.memory import allocating
 from ..symbolic.assumptions import NONE
+from .assumptions import read_options
 from .brackets import is_bracketed, read_brackets
 from .files import as_text, decode, names_a_file, read_bytes, read_open_file
 from .labels import is_title
 from .latex import is_latex, read_latex
 from .named_csv import names_its_states
 from .objects import read_object
-from .options import FOUND_OUT, TableOptions, read_options
+from .options import FOUND_OUT, TableOptions
 from .printed import is_json, is_listing, read_json, read_listing
 from .shapes import from_grid
 from .tables import read_table

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from typing import Any, Literal, TypedDict
+from dataclasses import dataclass
+from typing import Literal, TypedDict
 
-from ..support.errors import InputError, InputTypeError
+from ..support.errors import InputError
 from ..support.notes import option
-from ..symbolic.assumptions import Assumptions
-from .assumptions import read_assumptions
 
 
 class Reading(TypedDict, total=False):
@@ -42,13 +39,3 @@ class TableOptions:
 
 _CHOICES = {"labels": ("none", "row", "column", "both"), "decimal": ("point", "comma")}
 FOUND_OUT = TableOptions()
-
-
-def read_options(assume: Any, keywords: Mapping[str, Any]) -> tuple[Assumptions, TableOptions]:
-    for name in keywords.keys() - Reading.__annotations__.keys():
-        known = ", ".join(Reading.__annotations__)
-        raise InputTypeError(f"there is no keyword {name}; those for reading are {known}")
-    table = {x.name: keywords[x.name] for x in fields(TableOptions) if x.name in keywords}
-    unit = keywords.get("imaginary", "I")
-    plain = Assumptions({}, bool(keywords.get("positive")), "" if unit == "none" else unit)
-    return read_assumptions(assume, plain), TableOptions(**table)

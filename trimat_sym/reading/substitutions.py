@@ -26,7 +26,7 @@ def read_values(values: Any, symbols: Iterable[Expr], assumptions: Assumptions) 
     vocabulary = Vocabulary.of(symbols, assumptions)
     result = (_from_text if isinstance(values, str) else _from_mapping)(values, symbols, vocabulary)
     assumptions.check(result)
-    return result
+    return assumptions.completed(result, symbols)
 
 
 def _from_text(text: str, symbols: set[Expr], vocabulary: Vocabulary) -> dict[Expr, Expr]:

@@ -12,6 +12,7 @@ from ..fields.generators import Generators
 from ..fields.polynomials import Z
 from ..recursions.ordering import triangular_blocks
 from .blocks import BlockSpectrum
+from .conditions import gap_conditions, require_possible
 from .eigenvalues import convert_rows
 from .source import Source
 from .spectrum import Spectrum, TriangularSpectrum
@@ -19,6 +20,13 @@ from .spectrum import Spectrum, TriangularSpectrum
 
 def analyse(source: Source, also: Sequence[Expr] = ()) -> Spectrum:
     """The spectrum of the matrix, over a field that `also` holds these expressions."""
+    spectrum = _spectrum(source.reduced(), also)
+    if source.assumptions.closes_gaps:
+        require_possible(gap_conditions(spectrum, spectrum.poles()), source.assumptions)
+    return spectrum
+
+
+def _spectrum(source: Source, also: Sequence[Expr]) -> Spectrum:
     expressions = [*source.entries.values(), *also]
     field = field_for(expressions)
     if isinstance(field, Symbolic) and any(map(_is_power_of_zero, field.generators.expressions)):
@@ -28,7 +36,7 @@ def analyse(source: Source, also: Sequence[Expr] = ()) -> Spectrum:
             for place, x in source.entries.items()
         }
         if entries != source.entries:
-            return analyse(replace(source, entries=entries), also)
+            return _spectrum(replace(source, entries=entries), also)
     rows = convert_rows(field, source)
     blocks = triangular_blocks(rows)
     if len(blocks) == source.size:

@@ -5,16 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 import sympy
-from sympy import Add, Basic, Expr, Ne
+from sympy import Add, Basic, Expr, Mul, Ne
 
 from ..fields.atoms import Polynomial
 from ..fields.exact import Symbolic
 from ..fields.zero import is_zero
+from ..support.errors import DomainError
+from ..support.notes import either, option
+from ..symbolic.assumptions import Assumptions
 from .spectrum import Spectrum
 
 
 def gap_conditions(spectrum: Spectrum, poles: Iterable[Polynomial]) -> list[Basic]:
-    """One condition for each pole, unless the matrix itself is undefined there."""
+    """One condition for each pole, unless the matrix is undefined there or it is assumed away."""
     field = spectrum.field
     if not isinstance(field, Symbolic):
         return []
@@ -23,7 +26,20 @@ def gap_conditions(spectrum: Spectrum, poles: Iterable[Polynomial]) -> list[Basi
     # Asking SymPy about each of a thousand gaps is slow, and it knows nothing of plain symbols.
     plain = field.free and all(len(x.assumptions0) == 1 for x in field.generators.expressions)
     bases = map(field.base, ordered)
-    return [_unequal(base) for base in bases] if plain else [c for x in bases for c in nonzero(x)]
+    found = map(_unequal, bases) if plain else (c for x in bases for c in nonzero(x))
+    return list(spectrum.source.assumptions.open(found))
+
+
+def require_possible(conditions: Iterable[Basic], assumptions: Assumptions) -> None:
+    """Refuse a formula that divides by what the relations make 0: it would hold nowhere."""
+    gaps = [x.lhs - x.rhs for x in conditions if isinstance(x, Ne)]
+    gaps = [x for x in gaps if not assumptions.symbols.isdisjoint(x.free_symbols)]
+    for gap in (*gaps, Mul(*gaps)):
+        if assumptions.is_zero(gap):
+            raise DomainError(
+                f"the formula needs {gap} != 0, which {option('assume')} rules out; "
+                f"use the equality to give one symbol a value, with {either('`subs`', '--at')}"
+            )
 
 
 def nonzero(expr: Expr) -> list[Basic]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from sympy import And, Basic, Eq, Expr, Ne, Or, Symbol
@@ -11,6 +11,7 @@ from sympy.core.relational import Relational
 from ..support.errors import InputError
 from ..support.notes import option
 from . import guards
+from .elimination import eliminate
 from .entailment import excess, knowledge
 
 
@@ -32,6 +33,17 @@ class Assumptions:
                     raise InputError(f"{symbol}={value} contradicts {option('assume')}")
             if self.positive and symbol.is_positive and value.is_nonnegative is False:
                 raise InputError(f"{symbol}={value} contradicts {option('positive', True)}")
+        self.subs(values)
+
+    def completed(self, values: Mapping[Expr, Expr], symbols: Iterable[Expr]) -> dict[Expr, Expr]:
+        """With the numbers that equalities then leave to other symbols: a = 1/4 in a + b = 1."""
+        solved = self.subs(values).solved()
+        fixed = {x: value for x, value in solved.items() if value.is_number}
+        if not fixed:
+            return dict(values)
+        by_name = {x.name: value for x, value in fixed.items()}
+        others = {x: by_name[x.name] for x in {*symbols, *fixed} if x.name in by_name}
+        return others | {x: guards.substitute(value, others) for x, value in values.items()}
 
     def require_names(self, names: set[str]) -> None:
         """An assumption on a name that does not occur is most likely a slip."""
@@ -47,6 +59,23 @@ class Assumptions:
     def equalities(self) -> list[Expr]:
         """The expressions that are assumed to be 0."""
         return [excess(x) for x in self.relations if isinstance(x, Eq)]
+
+    def solved(self, keep: Collection[Expr] = ()) -> dict[Expr, Expr]:
+        """A value for one symbol of each equality that is linear in one; if possible not of `keep`."""
+        return eliminate(self.equalities, keep)[0]
+
+    @property
+    def closes_gaps(self) -> bool:
+        """May they make something 0 that `solved` does not? a^2 + b^2 = 1 may; so may a <= b <= a."""
+        weak = [x for x in self.relations if x.rel_op in ("<=", ">=")]
+        return bool(weak or eliminate(self.equalities)[1])
+
+    def is_zero(self, expr: Expr) -> bool:
+        """Do the relations prove it?"""
+        return self._bear_on(expr) and knowledge(self.relations).is_zero(expr)
+
+    def _bear_on(self, expr: Basic) -> bool:
+        return bool(self.relations) and not self.symbols.isdisjoint(expr.free_symbols)
 
     def sign(self, expr: Expr) -> int | None:
         """1 or -1, if the relations and the facts of the symbols prove it."""
@@ -65,7 +94,7 @@ class Assumptions:
 
     def open(self, conditions: Iterable[Basic]) -> tuple[Basic, ...]:
         """The conditions that the relations do not prove."""
-        return tuple(x for x in conditions if not (self.relations and self._proves(x)))
+        return tuple(x for x in conditions if not (self._bear_on(x) and self._proves(x)))
 
     def _proves(self, condition: Basic) -> bool:
         if isinstance(condition, And | Or):
@@ -76,7 +105,7 @@ class Assumptions:
         if isinstance(condition, Ne):
             return known.is_nonzero(gap)
         if isinstance(condition, Eq):
-            return known.signs(gap) == {0}
+            return known.is_zero(gap)
         allowed = {1} if condition.rel_op in ("<", ">") else {0, 1}
         return (known.signs(gap) or {-1}) <= allowed
 
@@ -96,6 +125,27 @@ class Assumptions:
         if _is_impossible(tuple(kept)):
             raise _contradiction(own, self.stated(own))
         return replace(self, relations=tuple(dict.fromkeys(kept)))
+
+    def at(self, values: Mapping[Expr, Expr]) -> Assumptions:
+        """As `subs`, but values that break the relations are freed of them.
+
+        Users' values have passed `check`. Those of a compiled function have not, and as doubles
+        they meet an equality only nearly.
+        """
+        try:
+            return self.subs(values)
+        except InputError:
+            return replace(self, relations=())
+
+    def admits(self, point: Mapping[Expr, Expr]) -> bool:
+        """Is it proved that the point satisfies the relations, with what equalities add to it?"""
+        try:
+            return not self.subs(self.completed(point, ())).relations
+        except InputError:
+            return False
+
+    def __str__(self) -> str:
+        return _listed(self.relations)
 
     def among(self, symbols: Iterable[Expr]) -> Assumptions:
         """A name in a relation means the symbol of that name, which may bring facts of its own."""

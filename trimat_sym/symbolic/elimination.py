@@ -53,14 +53,18 @@ def vanishes(expr: Expr, equalities: list[Expr]) -> bool:
     if not all(map(is_small, [expr, *equalities])):
         return False
     try:
-        simple = [sympy.sqf_part(x) for x in equalities]
-        return bool(sympy.reduced(_numerator(expr), simple)[1] == 0)
+        return bool(sympy.reduced(expr.as_numer_denom()[0].expand(), equalities)[1] == 0)
     except sympy.polys.polyerrors.BasePolynomialError:
         return False
 
 
 def _numerator(expr: Expr) -> Expr:
-    return expr.as_numer_denom()[0].expand() if is_small(expr) else expr
+    """With the same zeros: z^2 - 1 is z - 1 for a positive z, and (a - b)^2 is a - b."""
+    if not is_small(expr):
+        return expr
+    factors = sympy.Mul.make_args(sympy.factor(expr.as_numer_denom()[0]))
+    bases = (x.base if x.is_Pow and x.exp.is_positive else x for x in factors)
+    return sympy.Mul(*(x for x in bases if x.is_zero is not False)).expand()
 
 
 def _solve(equality: Expr, keep: Collection[Expr]) -> dict[Expr, Expr]:

@@ -13,7 +13,7 @@ import sympy
 from sympy import Add, Dummy, Eq, Expr, Mul, Ne
 from sympy.core.relational import Relational
 
-from .elimination import eliminate, is_small
+from .elimination import eliminate, is_small, vanishes
 
 Signs = frozenset[int]  # those that a real expression may have
 _POSITIVE, _NONNEGATIVE, _ZERO = frozenset({1}), frozenset({0, 1}), frozenset({0})
@@ -81,10 +81,16 @@ class Knowledge:
             for x in _factors(expr.xreplace(self._sharper).xreplace(self._solved))
         )
 
+    def is_zero(self, expr: Expr) -> bool:
+        reduced = expr.xreplace(self._sharper).xreplace(self._solved)
+        return self.signs(expr) == _ZERO or (
+            bool(self._unsolved) and vanishes(reduced, self._unsolved)
+        )
+
     def is_contradictory(self) -> bool:
         return (
             any(x.is_zero is False for x in self._unsolved)
-            or any(self._signs(x) == _ZERO for x in self._unequal)
+            or any(map(self.is_zero, self._unequal))
             or any(
                 x.is_real is False or self._exceeds(-x) in (_POSITIVE, strict and _NONNEGATIVE)
                 for x, strict in self._bounds

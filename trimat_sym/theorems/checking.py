@@ -16,6 +16,7 @@ from ..spectrum.source import Source
 from ..spectrum.spectrum import Spectrum
 from ..support.errors import InputError, LimitError
 from ..support.progress import track
+from ..symbolic import guards
 from ..writing.arranging import natural_order
 from .comparing import Comparison, Difference, dense, keeps_apart, theta_doubt
 from .points import ordinary_points
@@ -81,7 +82,10 @@ def check_claim(formula: Formula, claim: Source) -> Check:
     scope += " at which both sides are defined" if formula.symbols | claim.symbols else ""
     places = [(n, m) for n in range(source.size) for m in range(source.size)]
     true, doubt = formula.cells(places), None
-    second = Comparison(dense(source), formula.f.expr, X, dense(claim))
+    solved = source.assumptions.solved(keep=source.given.symbols)  # as in the analysis
+    claim, f = claim.subs(solved), guards.substitute(formula.f.expr, solved)
+    true = {place: guards.substitute(x, solved) for place, x in true.items()} if solved else true
+    second = Comparison(dense(source), f, X, dense(claim), source.assumptions)
     for count, place in enumerate(track(places, "entries"), 1):
         residual = claim[place] - true[place]
         if not (zero.is_defined(claim[place]) and zero.is_zero(residual)):
@@ -159,6 +163,7 @@ def _scope(spectrum: Spectrum) -> str:
 def _this_matrix(source: Source, symbols: Iterable[sympy.Symbol]) -> str:
     names = sorted((symbol.name for symbol in symbols), key=natural_order)
     listed = ", ".join(names) if len(names) <= _NAMED_SYMBOLS else f"its {len(names)} symbols"
+    listed += f" with {source.assumptions}" if source.assumptions.relations else ""
     return f"this {source.size}×{source.size} matrix" + (
         f", for all values of {listed}" if names else ""
     )

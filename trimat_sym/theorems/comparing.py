@@ -13,6 +13,7 @@ from sympy.polys.polyerrors import BasePolynomialError
 
 from ..spectrum.source import Source
 from ..support.errors import TrimatError
+from ..symbolic.assumptions import NONE, Assumptions
 from ..symbolic.balls import Evaluator, precision
 from .points import ordinary_points, telling_points
 from .second_method import Point, balls, function_at, projector
@@ -47,6 +48,7 @@ class Comparison:
     f: Expr
     x: Expr
     claim: Matrix
+    assumptions: Assumptions = NONE  # a difference counts only where these hold
     estimates: bool = False
 
     @property
@@ -78,7 +80,7 @@ class Comparison:
                 with precision(bits):
                     sides = self._sides(point | witness, limits)
                     if sides and not sides[0][place].overlaps(sides[1][place]):
-                        return True
+                        return self.assumptions.admits(witness)
         return False
 
     def _at(self, point: Point, limits: bool = False) -> Difference | bool:
@@ -89,7 +91,9 @@ class Comparison:
                 excess = sides[0] - sides[1]
                 for n, m in product(range(self.B.rows), repeat=2):
                     if not excess[n, m].contains(0):
-                        return Difference((n, m), point, excess[n, m])
+                        return self.assumptions.admits(point) and Difference(
+                            (n, m), point, excess[n, m]
+                        )
                 if all(map(_agree, sides[0].entries(), sides[1].entries())):
                     return True
         return False

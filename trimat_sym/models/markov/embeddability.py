@@ -31,6 +31,7 @@ class Verdict(NamedTuple):
 
 
 def judge(P: Source, t: Expr) -> Verdict:
+    P = P.reduced()
     sums = unit_sums(P)
     try:
         recovered, failure = recover(P, t), None
@@ -81,7 +82,7 @@ def _by_rates(
         return None, f"The sign of the rate {transition(P, doubtful[0], lines)} cannot be decided."
     inequalities = [
         *recovered.assumptions,
-        *(sympy.Ge(rates[p] * scale, 0, evaluate=False) for p in unknown),
+        *P.assumptions.open(sympy.Ge(rates[p] * scale, 0, evaluate=False) for p in unknown),
     ]
     if not inequalities:
         return True, "Embeddable: no rate of the generator is negative."

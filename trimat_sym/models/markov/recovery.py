@@ -36,6 +36,8 @@ class Recovered(NamedTuple):
 class _RealLogarithm(Logarithm):
     """The logarithm for real symbols, for which log(exp(a)) = a."""
 
+    code_name = "funm"  # the released name of a generator's code
+
     def derivative(self, at: Expr, order: int) -> Value:
         if order or not at.has(sympy.exp, sympy.Pow, sympy.cosh):
             return Value(super().derivative(at, order).expr)
@@ -111,7 +113,7 @@ def _positive_spectrum(spectrum: Spectrum) -> tuple[Basic, ...]:
                 f"{what}, {value}, is not always positive, so P has no real logarithm"
             )
         assumed += [x for x, found in signs.items() if found != 1]
-    return tuple(sympy.Gt(x, 0, evaluate=False) for x in dict.fromkeys(assumed))
+    return source.assumptions.open(sympy.Gt(x, 0, evaluate=False) for x in dict.fromkeys(assumed))
 
 
 def _simplest(entry: Expr) -> Expr:
