@@ -87,3 +87,20 @@ def test_messages_name_flags_on_the_command_line_and_keywords_in_python(trimat):
     assert tm.decompose("a b c\nb d e\nc e f", labels="both").states == ("b", "c")
     with pytest.raises(TypeError, match="no keyword label;"):
         tm.decompose("[1]", label="both")
+
+
+def test_a_symbol_names_a_state_and_a_slice_takes_no_names():
+    S = tm.solve("x' = -x; y' = x; x(0) = 1; y(0) = 0")
+    assert S[sympy.Symbol("y")] == S[1] == 1 - sympy.exp(-sympy.Symbol("t"))
+    with pytest.raises(tm.InputError, match="slice takes integers"):
+        S["x":"y", 0]
+
+
+def test_a_solution_is_a_vector():
+    first = tm.solve("x' = -x; y' = x; x(0) = 1; y(0) = 0").subs("t=1")
+    later = tm.solve_ode([[-1, 0], [1, 0]], first, "t")
+    assert sympy.expand(later[0] - sympy.exp(-1 - sympy.Symbol("t"))) == 0
+
+
+def test_the_code_of_a_generator_has_its_released_name():
+    assert "def funm(" in tm.embedding("[1 0; a 1-a]").write("python")

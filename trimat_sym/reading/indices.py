@@ -13,6 +13,8 @@ States = Sequence[str] | None
 
 def index(value: Any, size: int, states: States = None) -> int:
     """A negative number counts from the end."""
+    if getattr(value, "is_Symbol", False):
+        value = value.name
     if isinstance(value, str) and states:
         if value not in states:
             raise InputIndexError(f"no state is named {value!r}; there are {', '.join(states)}")
@@ -47,7 +49,14 @@ def selection(
         raise InputTypeError(f"an entry is named by a row and a column, not by {key!r}")
     names = (states, states if shape[0] == shape[1] and not column else None)
     rows, columns = (
-        list(range(size)[k]) if isinstance(k, slice) else [index(k, size, named)]
+        _sliced(k, size) if isinstance(k, slice) else [index(k, size, named)]
         for k, size, named in zip(key, shape, names, strict=True)
     )
     return rows, columns, not any(isinstance(k, slice) for k in key)
+
+
+def _sliced(key: slice, size: int) -> list[int]:
+    try:
+        return list(range(size)[key])
+    except (TypeError, ValueError):
+        raise InputTypeError(f"a slice takes integers, and a step that is not 0: {key}") from None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sympy import Expr
@@ -47,6 +47,8 @@ def take_vector(vector: Any, what: str) -> Vector:
         raise InputError(f"{what} must be a list, with one entry for each row of the matrix")
     if isinstance(vector, Mapping):
         return Vector(what, list(vector.values()), names_of(vector), by_name_only=True)
+    if hasattr(vector, "states") and hasattr(vector, "matrix"):  # a closed form
+        return replace(take_vector(vector.matrix(), what), names=vector.states)
     if is_frame(vector) and 1 in vector.shape:
         vector = vector.iloc[:, 0] if vector.shape[1] == 1 else vector.iloc[0]
     names = names_of(vector.index) if is_series(vector) else None
