@@ -61,12 +61,12 @@ class Assumptions:
         return [excess(x) for x in self.relations if isinstance(x, Eq)]
 
     def solved(self, keep: Collection[Expr] = ()) -> dict[Expr, Expr]:
-        """A value for one symbol of each equality that is linear in one; if possible not of `keep`."""
+        """Each equality that is linear in a symbol, solved; for one outside `keep` if possible."""
         return eliminate(self.equalities, keep)[0]
 
     @property
     def closes_gaps(self) -> bool:
-        """May they make something 0 that `solved` does not? a^2 + b^2 = 1 may; so may a <= b <= a."""
+        """May they make more things 0 than `solved` does, as a^2 + b^2 = 1 or a <= b <= a?"""
         weak = [x for x in self.relations if x.rel_op in ("<=", ">=")]
         return bool(weak or eliminate(self.equalities)[1])
 
@@ -110,7 +110,7 @@ class Assumptions:
         return (known.signs(gap) or {-1}) <= allowed
 
     def subs(self, values: Mapping[Expr, Expr]) -> Assumptions:
-        """With values in the relations. Those that come true are dropped; a false one is an error."""
+        """With values in the relations. One that comes true is dropped; a false one is an error."""
         by_name = {x.name: value for x, value in values.items()}
         own = {x: by_name[x.name] for x in self.symbols if x.name in by_name}
         if not own:

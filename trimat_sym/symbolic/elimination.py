@@ -24,9 +24,9 @@ def _terms(expr: Expr) -> int:
     if expr.is_Pow and expr.exp.is_Rational:
         n = abs(expr.exp.p)
         return comb(counts[0] + n - 1, n) if max(n, expr.exp.q) <= _DEGREE else _TERMS + 1
-    if expr.is_Pow or isinstance(expr, sympy.exp):  # exp(99*a) is a power of exp(a)
-        if any(abs(x.p) > _DEGREE for x in expr.exp.atoms(sympy.Rational)):
-            return _TERMS + 1
+    is_power = expr.is_Pow or isinstance(expr, sympy.exp)  # exp(99*a) is a power of exp(a)
+    if is_power and any(abs(x.p) > _DEGREE for x in expr.exp.atoms(sympy.Rational)):
+        return _TERMS + 1
     return sum(counts) if expr.is_Add else prod(counts)
 
 
@@ -68,7 +68,7 @@ def _numerator(expr: Expr) -> Expr:
 
 
 def _solve(equality: Expr, keep: Collection[Expr]) -> dict[Expr, Expr]:
-    """slope·x + offset = 0 gives x only if the slope cannot be 0. It cannot if the offset cannot."""
+    """slope·x + offset = 0 gives x if the slope is not 0, which it is not if the offset is not."""
     choices = []
     for x in sorted(equality.free_symbols, key=str):
         offset, varying = equality.as_independent(x, as_Add=True)

@@ -109,7 +109,8 @@ class Knowledge:
         if expr.is_Mul:
             found = _both(found, _product(map(self._signs, expr.args)))
         elif expr.is_Pow and expr.exp.is_Rational and (base := self._signs(expr.base)):
-            if (expr.exp.is_Integer or -1 not in base) and (expr.exp > 0 or 0 not in base):
+            real = expr.exp.is_Integer or -1 not in base
+            if real and (expr.exp > 0 or 0 not in base):
                 found = _both(found, frozenset(s ** abs(expr.exp.p) for s in base))
         if (found and len(found) == 1) or not is_small(expr):
             return found
