@@ -150,6 +150,7 @@ class ClosedForm(Handle):
         entry: Entry | None = None,
         digits: int | None = None,
         standalone: bool = False,
+        width: str | None = None,
     ) -> str:
         """What the command line prints, with the options of the same names.
 
@@ -158,24 +159,27 @@ class ClosedForm(Handle):
         x(t) = exp(-k*t)
         """
         only = None if entry is None else self._place(entry)
-        request = Request(format, form, only, digits, standalone)
+        request = Request(format, form, only, digits, standalone, width)
         with LOCK, allocating():
             note_negative_probabilities(self._result)
             return write_result(self._result, request)
 
-    def latex(self, form: str = "sum", entry: Entry | None = None) -> str:
+    def latex(
+        self, form: str = "sum", entry: Entry | None = None, *, width: str | None = None
+    ) -> str:
         r"""LaTeX that needs only amsmath, for all entries or for one, with the conditions.
 
-        `form` is "sum", "difference", "recursive" or "divided".
+        `form` is "sum", "difference", "recursive" or "divided". `width` is that of the line,
+        as a TeX length such as "229pt" or "8.5cm".
 
         >>> import trimat_sym as tm
         >>> print(tm.decompose("[-k1 0; k1 -k1]").exp("t").latex(entry=(1, 0)))
         Let $P = \exp(t B)$.
         \begin{align*}
-          P_{21} &= k_{1} t \, e^{-k_{1} t}
+          P_{21} &= k_{1} t \, e^{-k_{1} t}.
         \end{align*}
         """
-        return self.write("latex", form=form, entry=entry)
+        return self.write("latex", form=form, entry=entry, width=width)
 
     def __repr__(self) -> str:
         with LOCK:

@@ -166,6 +166,7 @@ class Decomposition(Handle):
         entry: tuple[Index, Index] | None = None,
         digits: int | None = None,
         standalone: bool = False,
+        width: str | None = None,
         steps: bool = False,
     ) -> str:
         """The table of θ that `trimat theta` prints, with the options of the same names.
@@ -178,7 +179,7 @@ class Decomposition(Handle):
         """
         shape = (self._spectrum.size, self._spectrum.size)
         only = None if entry is None else place(entry, shape, self.states, column=False)
-        request = Request(format, "sum", only, digits, standalone)
+        request = Request(format, "sum", only, digits, standalone, width)
         with LOCK, allocating():
             return write_theta(self._spectrum, request, steps)
 

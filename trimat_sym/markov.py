@@ -81,11 +81,14 @@ class Embedding:
         entry: tuple[Index, Index] | None = None,
         digits: int | None = None,
         standalone: bool = False,
+        width: str | None = None,
     ) -> str:
         """The generator with the verdict, as `trimat generator` prints them."""
         only = None if entry is None else place(entry, self.shape, self.states, column=False)
         with LOCK:
-            return write_verdict(self._verdict, Request(format, "sum", only, digits, standalone))
+            return write_verdict(
+                self._verdict, Request(format, "sum", only, digits, standalone, width)
+            )
 
 
 def generator(P: MatrixLike, t: ScalarLike = 1) -> ImmutableMatrix:

@@ -1,7 +1,5 @@
 import json
 import re
-import shutil
-import subprocess
 
 import pytest
 import sympy
@@ -11,25 +9,17 @@ from support import EXAMPLES, WORKLOADS, assert_same, t, workload
 from sympy import Function, Matrix, Symbol, exp
 from sympy.core.function import AppliedUndef
 from sympy.parsing.latex import parse_latex
+from typesetting import compiled, needs_tex
 
 import trimat_sym as tm
 from trimat_sym.writing.tex_names import symbol_table
+from trimat_sym.writing.tex_scripts import is_letter
 
 FORMS = ["sum", "difference", "recursive", "divided"]
 SIZES = [("chain", 8), ("generic", 4), ("transit", 6), ("recombination", 3), ("chain", 12)]
 SIZES += [("generic", 7), ("dense", 11), ("mutation", 9)]
 MATRICES = {f"{name}{size}": json.dumps(WORKLOADS[name](size)) for name, size in SIZES}
 MATRICES |= {path.name: path for path in sorted([*EXAMPLES.glob("*.txt"), *EXAMPLES.glob("*.csv")])}
-
-needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-
-
-def compiled(source, folder):
-    (folder / "page.tex").write_text(source)
-    command = ["pdflatex", "-interaction=nonstopmode", "-no-shell-escape", "page.tex"]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
-    assert done.returncode == 0, done.stdout[-2000:]
-    return done.stdout
 
 
 def page(fragments):
@@ -90,9 +80,10 @@ def test_names_stay_text(tmp_path):
 
 
 @given(st.lists(st.text(min_size=1) | st.from_regex(r"[abk_12]{1,4}", fullmatch=True), unique=True))
-def test_names_are_set_apart_and_in_ascii(names):
+def test_names_are_set_apart(names):
     codes = [box.code for box in symbol_table(names).values()]
-    assert len(set(codes)) == len(names) and all(code.isascii() for code in codes)
+    assert len(set(codes)) == len(names)
+    assert all(c.isascii() or is_letter(c) for code in codes for c in code)
 
 
 @pytest.mark.parametrize(
@@ -127,7 +118,7 @@ def definitions(code):
     """The pairs (left, right) of a fragment, in the plain LaTeX that SymPy's parser takes."""
     rows = "\\\\".join(re.findall(r"\\begin\{align\*\}(.*?)\\end", code, re.DOTALL)).split("\\\\")
     pairs = []
-    for row in rows:
+    for row in (row.strip().rstrip(",.") for row in rows):
         if "&=" in row:
             pairs.append([side.strip() for side in row.split("&=")])
         elif row.strip().startswith("&\\quad"):

@@ -161,6 +161,7 @@ def _output_options(parser: argparse.ArgumentParser, forms: bool, code: bool) ->
     formats = ["text", "latex", "json"] + ["python", "c"] * code
     group.add_argument("--format", choices=formats, help="(default: text)")
     group.add_argument("--standalone", action="store_true", help="a whole LaTeX document")
+    group.add_argument("--width", metavar="229pt", help="of a line in LaTeX (default: 345pt)")
     if forms:
         names = ["sum", "difference", "recursive", "divided"]
         group.add_argument("--form", choices=names, default="sum", help="(default: sum)")

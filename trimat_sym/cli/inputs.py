@@ -43,11 +43,12 @@ def writing(
     arguments: Namespace, size: int, states: Sequence[str] | None, column: bool = False
 ) -> dict[str, Any]:
     """The keywords of `write`."""
+    for_latex = arguments.standalone or arguments.width is not None
     keywords = {
-        "format": arguments.format or ("latex" if arguments.standalone else "text"),
+        "format": arguments.format or ("latex" if for_latex else "text"),
         "entry": entry(arguments.entry, size, states, column),
     }
-    names = ("form", "digits", "standalone", "steps")
+    names = ("form", "digits", "standalone", "width", "steps")
     return keywords | {name: getattr(arguments, name) for name in names if hasattr(arguments, name)}
 
 

@@ -20,6 +20,7 @@ from ..writing.json import Strings, as_json, matrix_fields
 from ..writing.latex import as_latex, as_standalone
 from ..writing.pages import Layout, formula_document, numbers_document
 from ..writing.text import as_text
+from .widths import points
 
 _PAGES = ("text", "latex")
 FORMATS = (*_PAGES, "json", *LANGUAGES)
@@ -34,6 +35,7 @@ class Request:
     entry: Place | None = None
     digits: int | None = None
     standalone: bool = False
+    width: str | None = None
 
     def __post_init__(self) -> None:
         if self.format not in FORMATS:
@@ -44,6 +46,10 @@ class Request:
         if self.standalone and self.format != "latex":
             whole = option("standalone", True)
             raise InputError(f"{whole} makes a LaTeX document, so it cannot go with {chosen}")
+        if self.width is not None:
+            points(self.width)
+            if self.format != "latex":
+                raise InputError(f"{option('width')} is for LaTeX, so it cannot go with {chosen}")
         if self.form != "sum" and (self.format not in _PAGES or self.digits):
             form = option("form", str(self.form))
             raise InputError(f"{form} is for formulas in text or LaTeX, without {digits}")
@@ -53,7 +59,8 @@ class Request:
     def page(self, document: Document) -> str:
         if self.format == "text":
             return as_text(document)
-        return as_standalone(document) if self.standalone else as_latex(document)
+        width = None if self.width is None else points(self.width)
+        return (as_standalone if self.standalone else as_latex)(document, width)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any
 from sympy import And, Basic, count_ops
 
 from ..codegen import LANGUAGES
-from ..models.markov.embeddability import Verdict
+from ..models.markov.embeddability import PROVISO, Verdict
 from ..support.errors import DomainError, UndecidedError
 from ..support.notes import note
 from ..writing.json import Strings
@@ -32,10 +32,13 @@ def write_verdict(verdict: Verdict, request: Request) -> str:
         condition = isinstance(embeddable, Basic)
         fields["embeddable"] = write(embeddable) if condition else embeddable
         fields["reason"] = verdict.reason
-        statements.append((verdict.reason, ()))
+        reason, proviso, _ = verdict.reason.partition(f" {PROVISO} ")
+        statements.append((reason, ()))
         if condition:
             inequalities = sorted(And.make_args(embeddable), key=count_ops)
             statements.append(("The inequalities are", inequalities))
+        if proviso:
+            statements += [(PROVISO, result.conditions()), ("Elsewhere, substitute first.", ())]
     if relevant and request.format in LANGUAGES:
         note(verdict.reason)
     return write_result(result, request, Remarks(statements, fields))

@@ -28,6 +28,9 @@ _ENTRY = re.compile(rf"({NAME})\[{_INDEX},{_INDEX}\]")
 _ROOTS = re.compile(rf"(?:where|and) ((?:{NAME},\s+)+{NAME})\s+are\s+the\s+roots\s+of\n")
 _LEFT = re.compile(rf"\s*(?:{_ENTRY.pattern}|({NAME}))\s*=")
 _STATES = re.compile(rf"^# {STATES_IN_ORDER}(.*(?:\n#   .*)*)", re.MULTILINE)
+_LEAD = re.compile(r"(?:where|and)\s+(?=[^\s=])")
+_PROVISO = re.compile(r"(?:provided that|and that|assuming(?: that)?|for|if)\s+(?=[^\s=])")
+_SIGN = re.compile(r"[<>=!]=|[<>=≠≤≥]")
 _STATEMENT = re.compile(r"^[^\s#].*(?:\n +\S.*)*", re.MULTILINE)
 
 
@@ -80,7 +83,12 @@ def read_listing(text: Text, vocabulary: Vocabulary) -> Source:
             keys = [("roots", polynomials[found.start()]), ("q", found[0].partition("(")[0])]
             statements.append(_Statement(keys, content.index("=", found.start()) + 1, found))
         elif found[0].strip() not in ("Define", "where", "and"):
-            statements.append(_statement(text, found))
+            lead = _PROVISO.match(found[0]) or _LEAD.match(found[0])
+            start = found.start() + (lead.end() if lead else 0)
+            if _states_relations(found[0], content[start : found.end()]):
+                _check_relations(text, vocabulary, start, found.end())
+            else:
+                statements.append(_statement(text, found, start))
     known: dict[Any, Expr] = {}
     for keys, start, found in _in_order(text, statements):
         value = _Results(text, vocabulary, start, found.end(), known).whole()
@@ -99,9 +107,25 @@ class _Statement(NamedTuple):
     found: re.Match[str]
 
 
-def _statement(text: Text, found: re.Match[str]) -> _Statement:
+def _states_relations(line: str, body: str) -> bool:
+    """Is it a line such as z < 1, a + b = 1, rather than an entry or a definition?"""
+    if "[" in body or not _SIGN.search(body):
+        return False
+    return bool(_PROVISO.match(line)) or not _LEFT.match(body)
+
+
+def _check_relations(text: Text, vocabulary: Vocabulary, start: int, end: int) -> None:
+    """Relations say where the entries hold, and change none; but each side must be a formula."""
+    depth, side = 0, start
+    for mark in re.finditer(rf"{_SIGN.pattern}|[(),]|\Z", text.content[start:end].rstrip(". ")):
+        depth += (mark[0] == "(") - (mark[0] == ")")
+        if not mark[0] or (depth == 0 and mark[0] != ")"):
+            _Results(text, vocabulary, side, start + mark.start()).whole()
+            side = start + mark.end()
+
+
+def _statement(text: Text, found: re.Match[str], start: int) -> _Statement:
     keys: list[Any] = []
-    start = found.start()
     while left := _LEFT.match(found.string, start, found.end()):
         keys.append(left[4] or _key(left))
         start = left.end()

@@ -11,6 +11,7 @@ from sympy import Expr
 
 from ..support.errors import InputError
 from ..writing.json import Strings, as_json
+from ..writing.text import wrapped
 
 Status = Literal["proved", "refuted", "undecided", "not applicable"]
 
@@ -72,12 +73,10 @@ class Report:
         lines, scope = [], None
         for check in sorted(self.checks, key=self._group):
             if check.scope != scope:
-                lines += textwrap.wrap(f"For {(scope := check.scope)}:", 80)
+                lines += wrapped(f"For {(scope := check.scope)}:", "", "")
             lines.append(f"  {check.statement:<13}{check.status:<16}{_counted(check)}".rstrip())
             for detail in _details(check):
-                lines += textwrap.wrap(
-                    detail, 80, initial_indent=" " * 6, subsequent_indent=" " * 8
-                )
+                lines += wrapped(detail, " " * 6, " " * 8)
         return "\n".join([*lines, self._summary()])
 
     def _repr_html_(self) -> str:

@@ -1,4 +1,8 @@
-"""Break a formula into lines: between terms where possible, and inside a term where not."""
+"""Break a formula into lines: between terms where possible, and inside a term where not.
+
+A number and an exponential stay whole. Only in LaTeX, where a long line would overprint its
+neighbour, is one taken apart, and only if it is wider than a line of its own.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +24,7 @@ class Piece(NamedTuple):
 
 
 def lines(style: Style, node: Node, width: float) -> list[Box]:
-    """The lines of a formula, none wider than `width` unless a single name is."""
+    """The lines of a formula, none wider than `width` unless something that stays whole is."""
     if style.flat(node).width <= width:
         return [style.flat(node)]
     result: list[list[Box]] = []
@@ -30,7 +34,8 @@ def lines(style: Style, node: Node, width: float) -> list[Box]:
             result[-1] += [joint.inline, box]
             used += joint.inline.width + box.width
         else:
-            indent = [style.indent] * _indents(style, depth) if result else []
+            spare = int((width - joint.leading.width - box.width) // style.indent.width)
+            indent = [style.indent] * min(_indents(style, depth), spare) if result else []
             result.append([*indent, joint.leading, box])
             used = sum(part.width for part in result[-1])
     return [join(line) for line in result]
@@ -58,9 +63,21 @@ class _Breaker:
     def _room(self, depth: int, margin: float) -> float:
         return self._width - margin - _indents(self._style, depth) * self._style.indent.width
 
+    def _stays_whole(self, node: Node) -> bool:
+        style = self._style
+        if isinstance(node, Product) and all(isinstance(x, Number) for x in _factors(node)):
+            return style.flat(node).width <= self._width
+        if isinstance(node, Power):
+            return not isinstance(node.base, Sum | Product) and self._stays_whole(node.base)
+        if _is_long_integer(node) or (isinstance(node, Call) and node.builtin in ("exp", "Exp")):
+            return style.may_overrun or style.flat(node).width <= self._width
+        if isinstance(node, Call):
+            return style.flat(node).width <= self._width / 3
+        return not isinstance(node, Sum | Product | OverRoots)
+
     def pieces(self, node: Node, depth: int, margin: float) -> list[Piece]:
         style = self._style
-        if style.flat(node).width > self._room(depth, margin):
+        if style.flat(node).width > self._room(depth, margin) and not self._stays_whole(node):
             if isinstance(node, Sum):
                 return self._sum(node, depth, margin)
             if isinstance(node, Product):
@@ -129,6 +146,7 @@ class _Breaker:
     def _product(self, node: Product, depth: int, margin: float) -> list[Piece]:
         """First as much of the fraction as fits, then the other divisors, then the long factors."""
         style, room = self._style, self._room(depth + 1, margin)
+        room = max(room, self._width / 3)  # however many brackets wait, 1/2 is not taken apart
         short = [x for x in node.upper if style.factor(x).width <= room]
         uppers = self._chunks(short, Product, room)
         lowers = self._chunks(node.lower, lambda chunk: Product((), chunk), room)
@@ -138,7 +156,7 @@ class _Breaker:
         groups: list[list[Piece]] = []
         for part in parts:
             box = style.flat(part)
-            if box.width > room:
+            if box.width > room and part.lower and not self._stays_whole(part.lower[0]):
                 groups.append(self.pieces(_reciprocal(part.lower[0]), depth, margin))
             elif groups and not part.upper:
                 groups.append([Piece(*style.divisor(box), depth + 1)])
@@ -192,9 +210,18 @@ class _Breaker:
             depth + 1, margin + opening.width + closing.width
         ):
             pieces = self.pieces(nodes[0], depth + 1, margin + opening.width + closing.width)
+        # Beside something that stays whole, a bracket may have to go on another line.
+        if opening.width + pieces[0].box.width > self._width >= pieces[0].box.width:
+            pieces.insert(0, Piece(_NO_JOINT, EMPTY, depth))
+        if pieces[-1].box.width + closing.width > self._width >= pieces[-1].box.width:
+            pieces.append(Piece(_NO_JOINT, EMPTY, depth + 1))
         pieces[0] = pieces[0]._replace(box=join([opening, pieces[0].box]))
         pieces[-1] = pieces[-1]._replace(box=join([pieces[-1].box, closing]))
         return pieces
+
+
+def _factors(node: Product) -> tuple[Node, ...]:
+    return node.upper + node.lower + node.after
 
 
 def _reciprocal(node: Node) -> Power:

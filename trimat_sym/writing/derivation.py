@@ -84,7 +84,8 @@ class _Steps:
             x.is_Symbol and re.sub("[_{,}]", "", x.name) == f"b{n + 1}{m + 1}"
             for (n, m), x in spectrum.source.entries.items()
         )
-        self._letter = "b" if generic else notation.fresh(notation.matrix.lower() + notation.matrix)
+        small = notation.matrix.lower()  # if it is the user's, the entries of B are B_nm
+        self._letter = "b" if generic else small if notation.is_free(small) else notation.matrix
 
     def blocks(self) -> list[Block]:
         position = self._spectrum.position

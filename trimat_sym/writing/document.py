@@ -47,7 +47,7 @@ class Grid:
 @dataclass(frozen=True)
 class Relation:
     left: Node
-    sign: str  # !=, >=, > or "in N"; empty for a plain list item
+    sign: str  # ==, !=, <, <=, >, >= or "in N"; empty for a plain list item
     right: Node | None = None
 
 

@@ -7,16 +7,19 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from ..support.notes import note
 from ..support.progress import track
 from .breaking import lines, shared_lines
 from .document import Block, Document, Equations, Grid, Prose, Relation, Relations, Words
 from .style import Box, join
 from .tex import Tex
 from .tex_names import index_box, verbatim
+from .tex_scripts import with_letters
 
 _SIGNS = {"!=": r"\neq", ">=": r"\geq", "<=": r"\leq", "==": "=", "in N": r"= 0, 1, 2, \dots"}
 _EQUALS = 13.4
-_WIDEST_LEFT = 90
+_MARK = 3  # a comma or a full stop
+_WIDEST_LEFT = 0.262  # of the line
 _ROWS_AT_ONCE = 150  # TeX holds a whole align* in its memory
 _PMATRIX_COLUMNS = 10
 
@@ -25,18 +28,54 @@ class _Display(NamedTuple):
     environment: str
     rows: list[str]
 
+    def closed(self, mark: str) -> _Display:
+        return self._replace(rows=[*self.rows[:-1], self.rows[-1] + mark])
 
-def as_latex(document: Document) -> str:
-    parts = []
-    for item in _Page(document).items(document.blocks):
+
+_Item = _Display | list[str | Box]  # or running text
+
+
+def as_latex(document: Document, width: float | None = None) -> str:
+    """For a line of `width` points, or else for that of the article class."""
+    parts, page = [], _Page(document, width or Tex.line_width)
+    for item in _punctuated(page.items(document.blocks)):
         if isinstance(item, _Display):
             for start in range(0, len(item.rows), _ROWS_AT_ONCE):
                 parts.append(
                     _environment(item.environment, item.rows[start : start + _ROWS_AT_ONCE])
                 )
         else:
-            parts.append("".join(x if isinstance(x, str) else f"${x.code}$" for x in item))
-    return "\n".join(parts)
+            parts.append("".join(x if isinstance(x, str) else _inline(x) for x in item))
+    if width and page.overrun > _EQUALS:  # less may be an error of the estimate
+        note(f"a name or a number is too long for the line, by about {page.overrun:.0f}pt")
+    return with_letters("\n".join(parts))
+
+
+def _inline(box: Box) -> str:
+    """Braces keep TeX from breaking the line at a sign."""
+    return f"${{{box.code}}}$" if re.search(r" [-+] |\\cdot", box.code) else f"${box.code}$"
+
+
+def _punctuated(items: Iterable[_Item]) -> list[_Item]:
+    """A display is part of a sentence, and ends with the mark that the next words call for."""
+    result: list[_Item] = []
+    for item in filter(None, items):
+        words = item[0] if isinstance(item, list) and isinstance(item[0], str) else ""
+        if result and isinstance(display := result[-1], _Display):
+            if words[:1] in (".", ",", ";", ":") and isinstance(item, list):
+                mark, item = words[0], [words[1:].lstrip(), *item[1:]]
+            elif words.startswith(" "):  # the display stands in the middle of a clause
+                mark = ""
+            else:
+                mark = "." if words[:1].isupper() else ","
+            result[-1] = display.closed(mark)
+        elif result and words.startswith("provided") and str(result[-1][-1]).endswith("."):
+            item = [f"The result holds {words}"]
+        if item != [""]:
+            result.append(item)
+    if result and isinstance(result[-1], _Display):
+        result[-1] = result[-1].closed(".")
+    return result
 
 
 def _environment(name: str, rows: list[str]) -> str:
@@ -46,15 +85,21 @@ def _environment(name: str, rows: list[str]) -> str:
     return f"\\begingroup\\allowdisplaybreaks\n{body}\n\\endgroup" if len(rows) > 6 else body
 
 
-def as_standalone(document: Document) -> str:
-    preamble = "\\documentclass{article}\n\\usepackage{amsmath}\n\\begin{document}\n\\raggedright"
-    return f"{preamble}\n{as_latex(document)}\n\\end{{document}}"
+def as_standalone(document: Document, width: float | None = None) -> str:
+    head = [r"\documentclass{article}", r"\usepackage{amsmath}"]
+    if width:
+        head.append(f"\\setlength{{\\textwidth}}{{{width:g}pt}}")
+    if width and width > Tex.line_width:  # the paper grows with the line
+        head.append(f"\\setlength{{\\paperwidth}}{{{min(width + 269, 16383):g}pt}}")
+        head.append(r"\ifdefined\pdfpagewidth\pdfpagewidth=\paperwidth\fi")
+    body = [r"\begin{document}", r"\raggedright", as_latex(document, width), r"\end{document}"]
+    return "\n".join(head + body)
 
 
 def as_mathjax(document: Document) -> str:
     """One display with the words inside, which is all that some notebook viewers take."""
     rows = []
-    for item in _Page(document, width=560).items(document.blocks):
+    for item in _punctuated(_Page(document, 560).items(document.blocks)):
         if isinstance(item, _Display):
             rows.append(r"\quad \begin{aligned} " + r" \\ ".join(item.rows) + r" \end{aligned}")
         elif len(item) == 1 and isinstance(item[0], str):
@@ -67,13 +112,18 @@ def as_mathjax(document: Document) -> str:
 
 
 class _Page:
-    def __init__(self, document: Document, width: float = Tex.line_width) -> None:
-        self.style, self.width = Tex(document.names, document.size > 9), width
+    def __init__(self, document: Document, width: float) -> None:
+        self.style, self.width = Tex(document.names, document.size > 9), width - _MARK
+        self.overrun = 0.0  # of the longest line
 
-    def items(self, blocks: Iterable[Block]) -> Iterator[_Display | list[str | Box]]:
+    def _measured(self, rows: list[Box], room: float) -> list[Box]:
+        self.overrun = max(self.overrun, *(row.width - room for row in rows))
+        return rows
+
+    def items(self, blocks: Iterable[Block]) -> Iterator[_Item]:
         for block in blocks:
             if isinstance(block, Equations):
-                yield _Display("align*", self._equations(block))
+                yield from [_Display("align*", self._equations(block))] if block.rows else []
             elif isinstance(block, Grid):
                 grid = self._grid(block)
                 yield from [_Display("equation*", [grid])] if grid else self.items(block.otherwise)
@@ -88,7 +138,7 @@ class _Page:
                 yield [block.lead]
                 yield _Display("align*", self._relations(block))
 
-    def _prose(self, block: Prose) -> Iterator[_Display | list[str | Box]]:
+    def _prose(self, block: Prose) -> Iterator[_Item]:
         run: list[str | Box] = []
         for part in block.parts:
             if isinstance(part, str):
@@ -107,11 +157,14 @@ class _Page:
         yield run
 
     def _equations(self, block: Equations) -> list[str]:
-        style, rows = self.style, []
+        style = self.style
+        rows: list[str] = []
         left = max((style.flat(row[0]).width for row in block.rows), default=0)
-        aligned = left <= _WIDEST_LEFT
+        aligned = left <= _WIDEST_LEFT * self.width
         room = self.width - (left if aligned else 10) - _EQUALS
         for first, *sides in track(block.rows, "writing"):
+            if rows:
+                rows[-1] += ","
             lead = style.flat(first).code
             if not aligned:
                 rows += [f"&{line.code}" for line in lines(style, first, self.width)]
@@ -121,6 +174,7 @@ class _Page:
             if not block.shared and len(cut) != 1:
                 cut = [lines(style, side, room) for side in sides]
             for parts in cut:
+                self._measured(parts, room)
                 rows.append(
                     f"{lead} &{'' if aligned else style.indent.code}= {parts[0].code}".lstrip()
                 )
@@ -164,12 +218,11 @@ class _Page:
             else:
                 rows[-1:] = [join([row, Box(",", 3)]) for row in rows[-1:]]
                 rows += [first, *rest]
-        rows[-1] = join([rows[-1], Box(".", 3)])
-        return [f"&{row.code}" for row in rows]
+        return [f"&{row.code}" for row in self._measured(rows, self.width)]
 
     def _relation(self, item: Relation) -> list[Box]:
         room = self.width - 30
-        result = lines(self.style, item.left, room - 40)
+        result = lines(self.style, item.left, room)
         sign = _SIGNS.get(item.sign, item.sign)
         sign_box = (
             Box(f" {sign} ", _EQUALS + 40 * bool(re.search("[0-9]", sign))) if sign else Box("", 0)

@@ -18,6 +18,7 @@ from .nodes import ZERO, Indexed, Node, Power
 from .tex_names import letter
 
 _LISTED_PAIRS = 6  # with more, say that the values are distinct
+_SPARE = "abcghpqrsuvwxyz"  # letters that suggest no constant, index or time
 
 
 class Notation:
@@ -46,10 +47,14 @@ class Notation:
 
     def fresh(self, candidates: Sequence[str]) -> str:
         """The first of these names whose letter, as typeset, is not in use; then it is."""
-        longer = (candidates[0] * n for n in count(2))
-        name = next(name for name in chain(candidates, longer) if letter(name) not in self._taken)
+        first = candidates[0]
+        spare = "" if len(first) > 1 else _SPARE.upper() if first.isupper() else _SPARE
+        name = next(filter(self.is_free, chain(candidates, spare, (first * n for n in count(2)))))
         self._taken.add(letter(name))
         return name
+
+    def is_free(self, name: str) -> bool:
+        return letter(name) not in self._taken
 
     def document(self, blocks: list[Block]) -> Document:
         names = [*(s.name for s in self.symbols), *self._unknowns]

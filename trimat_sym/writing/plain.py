@@ -47,6 +47,7 @@ def with_marked_functions(expr: sympy.Basic) -> sympy.Basic:
 
 class Plain(Style):
     line_width, digit_width, flush_depth = 80, 1, 0
+    may_overrun = True
     indent, negative = _box("  "), _box("-")
     plus, minus = _joint(" + ", "+ "), _joint(" - ", "- ")
     comma = _joint(", ", ", ")

@@ -37,6 +37,7 @@ class Joint(NamedTuple):
 
 class Style(ABC):
     line_width: float
+    may_overrun: bool  # is a line that is too long better than a break in a number or an exp?
     indent: Box
     flush_depth: int  # how many brackets may be open before lines are indented
     digit_width: float

@@ -24,6 +24,7 @@ _LONGEST_EXPONENT = 190
 
 class Tex(Style):
     line_width, digit_width, flush_depth = 344, 5.0, 1  # the article class has 345pt
+    may_overrun = False
     indent, negative = Box(r"\quad ", 10), Box("-", 7.8)
     plus = Joint(Box(" + ", 12.3), Box("{} + ", 12.3))
     minus = Joint(Box(" - ", 12.3), Box("{} - ", 12.3))
@@ -31,6 +32,7 @@ class Tex(Style):
 
     def __init__(self, names: Iterable[str], long_indices: bool = False) -> None:
         super().__init__()
+        self._slashed: dict[Node, Box] = {}
         self._names = symbol_table(names)
         self._letters = set(map(letter, self._names))
         theta = next((x for x in _THETAS if x not in self._letters), r"\operatorname{theta}")
@@ -38,7 +40,7 @@ class Tex(Style):
         self._index_comma = Box(",", 3) if long_indices else Box("", 0)
 
     def render(self, node: Node, inline: bool = False) -> Box:
-        """With `inline`, as in an exponent, a fraction has a slash."""
+        """With `inline`, as in an exponent or inside a fraction, a fraction has a slash."""
         if isinstance(node, Product):
             return self._product(node, inline)
         if isinstance(node, Number):
@@ -77,7 +79,11 @@ class Tex(Style):
         return self._indexed(node)
 
     def _box(self, node: Node, inline: bool) -> Box:
-        return self.render(node, True) if inline else self.flat(node)
+        if not inline:
+            return self.flat(node)
+        if node not in self._slashed:
+            self._slashed[node] = self.render(node, True)
+        return self._slashed[node]
 
     def _name(self, name: str) -> Box:
         if name not in self._names:
@@ -101,9 +107,11 @@ class Tex(Style):
         if inline:
             lower = self._factors(node.lower, True)
             upper = self._factors(node.upper + node.after or (ONE,), True)
-            return join([upper, Box("/", 5), _fenced(lower) if len(node.lower) > 1 else lower])
+            bare = len(node.lower) == 1 and not isinstance(node.lower[0], Product)
+            return join([upper, Box("/", 5), lower if bare else _fenced(lower)])
+        node = _coefficient_first(node)
         upper, lower = (
-            self.flat(part[0]) if len(part) == 1 else self._factors(part, False)
+            self._box(part[0], True) if len(part) == 1 else self._factors(part, True)
             for part in (node.upper or (ONE,), node.lower)
         )
         fraction = Box(
@@ -117,6 +125,8 @@ class Tex(Style):
         code, width, tall, before = "", 0.0, False, ""
         for node in factors:
             box = self.factor(node, inline)
+            if inline and len(factors) > 1 and isinstance(node, Product) and node.lower:
+                box = _fenced(box)  # a/b c could be read as a/(bc)
             if not before:
                 gap = EMPTY
             elif box.code[0].isdigit() or isinstance(node, Product):
@@ -199,6 +209,24 @@ class Tex(Style):
     def over_roots(self, variable: Node, values: tuple[Node, ...], depth: int) -> tuple[Box, Box]:
         opening, closing = self.brackets(depth)
         return join([self._sum_sign(variable, values), opening]), closing
+
+
+def _coefficient_first(node: Product) -> Product:
+    """Over a plain number, functions follow the fraction: (1/4) e^t, as in (3/4) e^t."""
+    if not all(isinstance(x, Number) for x in node.lower):
+        return node
+    cut = next((i for i, x in enumerate(node.upper) if _holds_function(x)), len(node.upper))
+    return Product(node.upper[:cut], node.lower, node.upper[cut:] + node.after)
+
+
+def _holds_function(node: Node) -> bool:
+    if isinstance(node, Sum):
+        return any(_holds_function(term) for _, term in node.terms)
+    if isinstance(node, Product):
+        return any(map(_holds_function, node.upper + node.after))
+    if isinstance(node, Power):
+        return _holds_function(node.base)
+    return isinstance(node, Call) and node.builtin != "sqrt"
 
 
 def _fenced(box: Box, opening: str = "(", closing: str = ")") -> Box:

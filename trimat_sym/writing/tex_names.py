@@ -6,9 +6,11 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
+from itertools import groupby
 
 from ..symbolic.letters import TEX_OF_CHARACTER, TEX_OF_NAME
 from .style import Box, join
+from .tex_scripts import is_letter, letter_width
 
 SCRIPT = 0.83  # the width of a subscript, relative to normal size
 
@@ -106,20 +108,32 @@ def _word(text: str, font: str) -> Box:
 
 def verbatim(text: str, font: str) -> Box:
     """Any text, in math mode, with no character left that TeX would act on."""
-    codes: list[str] = []
-    width = 0.0
-    for c in unicodedata.normalize("NFD", text):
-        if c in _ACCENTS and codes:
-            codes[-1] = f"\\{_ACCENTS[c]}{{{codes[-1]}}}"
+    parts = []
+    for foreign, run in groupby(unicodedata.normalize("NFC", text), _needs_text_mode):
+        if not foreign:
+            parts += map(_character, run)
             continue
-        if c.isascii() and c.isprintable():
-            codes.append(c if c.isalnum() else _ESCAPED.get(c, f"{{{c}}}"))
-        else:
-            codes.append(
-                f"{{{TEX_OF_CHARACTER[c]}}}"
-                if c in TEX_OF_CHARACTER
-                else f"{{[}}U{ord(c):04X}{{]}}"
-            )
-            width += 0 if c in TEX_OF_CHARACTER else 40
-        width += max(5.6, letters_width(c))
-    return Box(f"\\{font}{{{''.join(codes)}}}", width)
+        letters = "".join(run)
+        latin = unicodedata.name(letters[0], "").startswith("LATIN")
+        command = "textit" if latin and font == "mathit" else "text"
+        parts.append(Box(f"\\{command}{{{letters}}}", sum(map(letter_width, letters))))
+    box = join(parts)
+    return Box(f"\\{font}{{{box.code}}}", box.width)
+
+
+def _needs_text_mode(character: str) -> bool:
+    base, *marks = unicodedata.normalize("NFD", character)
+    in_math = (base.isascii() or base in TEX_OF_CHARACTER) and all(x in _ACCENTS for x in marks)
+    return is_letter(character) and not in_math
+
+
+def _character(character: str) -> Box:
+    c, *marks = unicodedata.normalize("NFD", character)
+    known = c in TEX_OF_CHARACTER or (c.isascii() and c.isprintable())
+    if not known or not all(mark in _ACCENTS for mark in marks):  # no letter: a control, an emoji
+        return Box(f"{{[}}U{ord(character):04X}{{]}}", 46)
+    code = c if c.isascii() and c.isalnum() else _ESCAPED.get(c)
+    code = code or f"{{{TEX_OF_CHARACTER.get(c, c)}}}"
+    for mark in marks:
+        code = f"\\{_ACCENTS[mark]}{{{code}}}"
+    return Box(code, max(5.6, letters_width(c)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Iterable
 
@@ -15,6 +16,7 @@ from .style import Box
 
 _HANGING = 4  # the indent of a continued line, where the left side is too long to align with
 _GLUE = "\0"
+_SIGNS = {"==": "=", "in N": "= 0, 1, 2, ..."}
 
 
 def as_text(document: Document) -> str:
@@ -111,12 +113,22 @@ class _Page:
 
     def _relation(self, item: Relation) -> str:
         right = "" if item.right is None else self._flat(item.right)
-        sign = "= 0, 1, 2, ..." if item.sign == "in N" else item.sign
+        sign = _SIGNS.get(item.sign, item.sign)
         return f"{self._flat(item.left)} {sign} {right}".rstrip()
 
 
 def _wrapped(words: str, prefix: str) -> list[str]:
+    return wrapped(words, prefix, prefix + "  ")
+
+
+def wrapped(words: str, first: str, later: str) -> list[str]:
+    """Lines with these indents, broken at spaces, but at none inside exp(...)."""
+    parts, depth = [], 0  # of the brackets since the outermost exp
+    for part in re.split(r"(\bexp\(|[()])", words):
+        if part == "exp(" or (depth and part in ("(", ")")):
+            depth += -1 if part == ")" else 1
+        parts.append(part.replace(" ", _GLUE) if depth else part)
     wrapper = textwrap.TextWrapper(
-        Plain.line_width, prefix, prefix + "  ", break_long_words=False, break_on_hyphens=False
+        Plain.line_width, first, later, break_long_words=False, break_on_hyphens=False
     )
-    return [line.replace(_GLUE, " ") for line in wrapper.wrap(words)]
+    return [line.replace(_GLUE, " ") for line in wrapper.wrap("".join(parts))]

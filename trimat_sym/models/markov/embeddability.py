@@ -20,6 +20,8 @@ from ...symbolic.sampling import is_real
 from .recovery import Recovered, recover
 from .stochastic import Sums, short, transition, unit_sums
 
+PROVISO = "They hold where"  # ends a reason; a page sets what follows as formulas
+
 
 class Verdict(NamedTuple):
     P: Source
@@ -93,8 +95,8 @@ def _by_rates(
             "a cycle of three or more states, another branch of the logarithm "
             "could also be a generator."
         )
-    gaps = " and ".join(f"{c.lhs} != {c.rhs}" for c in formula.conditions())
-    proviso = f" They hold where {gaps}; elsewhere, substitute first." if gaps else ""
+    gaps = " and ".join(f"{c.lhs} differs from {c.rhs}" for c in formula.conditions())
+    proviso = f" {PROVISO} {gaps}; elsewhere, substitute first." if gaps else ""
     why = "Embeddable exactly if the eigenvalues are positive and no rate is negative"
     return sympy.And(
         *inequalities
