@@ -23,6 +23,10 @@ from .protocol import ExactField
 Element = Any
 Direction = dict[int, int]  # the signs of the symbols in an eigenvalue
 
+# A product of surds is multiplied out only within these bounds. (1 − √2)⁴⁰ is shorter as it is, and
+# its expansion would lose every digit in floating point.
+_SURDS, _SURD_DEGREE, _SURD_HEIGHT = 4, 24, 10**6
+
 
 class Rationals:
     zero, one = fmpq(0), fmpq(1)
@@ -61,6 +65,59 @@ class Symbolic(FactoredField):
         self._bases: dict[tuple[Atom, int], Expr] = {}
         self._powers: dict[tuple[Atom, int, int], Expr] = {}
         self._monomials: dict[tuple[int, Monomial], Expr] = {}
+        self._surds = {i for i, n, base in generators.relations if n == 2 and base.is_Rational}
+        self._nested = {
+            self.generator_atoms[i]: self.convert(base)
+            for i, n, base in generators.relations
+            if n == 2 and base.is_number and not base.is_Rational
+        }
+        self._settled: dict[frozenset[tuple[Polynomial, int]], Factored] = {}
+
+    def is_surd(self, atom: Atom) -> bool:
+        """Is it a number made of i and the square roots of integers?"""
+        return bool(self._surds) and type(atom) is Polynomial and atom.variables <= self._surds
+
+    def settled(self, x: Factored) -> Factored:
+        """With its surds multiplied out over a rational denominator: (1 + i)/(1 − i) is i."""
+        for atom, square in self._nested.items():
+            if abs(e := x.powers.get(atom, 0)) > 1:
+                x *= (square / Factored(fmpq(1), {atom: 2})) ** (e // 2)
+        if not (self._surds and (surds := {a: e for a, e in x.powers.items() if self.is_surd(a)})):
+            return x
+        key = frozenset(surds.items())
+        if key not in self._settled:
+            self._settled[key] = self._surd_product(surds)
+        rest = {a: e for a, e in x.powers.items() if a not in surds}
+        return Factored(x.constant, rest) * self._settled[key]
+
+    def square_part(self, x: Factored) -> Factored:
+        """An s such that x / s², once settled, is free of the squares that can be seen."""
+        root = Factored(fmpq(1), {a: int(e / 2) for a, e in x.powers.items() if abs(e) > 1})
+        for atom, square in self._nested.items():  # 5 − √5 is a square beside sin(π/5)
+            if len(self.settled(x / root**2 / square).powers) < len((x / root**2).powers):
+                return root * Factored(fmpq(1), {atom: 1})
+        return root
+
+    def _surd_product(self, surds: dict[Polynomial, int]) -> Factored:
+        product = Factored(fmpq(1), surds)
+        variables = sorted(set().union(*(atom.variables for atom in surds)))
+        if len(variables) > _SURDS or sum(map(abs, surds.values())) > _SURD_DEGREE:
+            return product
+        above = below = self._ring.constant(1)
+        for atom, e in surds.items():
+            above = self._reduced(above * atom.poly ** max(e, 0))
+            below = self._reduced(below * atom.poly ** max(-e, 0))
+        for i in variables:  # (u + v√p)(u − v√p) is free of √p
+            if below.degrees()[i] > 0:
+                flipped = (-g if j == i else g for j, g in enumerate(self._ring.gens()))
+                conjugate = below.compose(*flipped)
+                above, below = self._reduced(above * conjugate), self._reduced(below * conjugate)
+        if not (below and below.is_constant()):  # a radicand was too large to be factored
+            return product
+        total = self.factor(above / below.leading_coefficient())
+        height = max((abs(c) for a in total.powers for c in a.poly.coeffs()), default=0)
+        short = len(above) <= sum(atom.length for atom in surds) and height <= _SURD_HEIGHT
+        return total if short and total else product
 
     def is_zero(self, x: Factored) -> bool | None:
         """Whether the expression that x stands for is zero, whatever relations it may hide."""
@@ -91,7 +148,7 @@ class Symbolic(FactoredField):
     def to_sympy(self, x: Factored, direction: Direction | None = None) -> Expr:
         if not x:
             return S.Zero
-        constant, factors = self.factors(x, direction or {})
+        constant, factors = self.factors(self.settled(x), direction or {})
         return self.product(constructors.number(constant), factors)
 
     def factors(self, x: Factored, direction: Direction) -> tuple[fmpq, list[Expr]]:

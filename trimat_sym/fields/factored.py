@@ -37,6 +37,7 @@ from ..support import limits
 from ..support.errors import LimitError
 from .atoms import Atom, Factored, Nested, Polynomial
 from .generators import Generators
+from .identities import by_pythagoras, circles
 
 _SMALL_EXPANSION = 400  # terms
 _FEW_VARIABLES = 3  # with so few, an expansion grows more slowly than a nested sum
@@ -68,6 +69,7 @@ class FactoredField:
         self._small = _SMALL_EXPANSION // (1 + (count // 200) ** 2)
         self._max_size = limits.RESULT.value
         self.generator_atoms = [self._intern(x) for x in self._ring.gens()[:count]]
+        self._circles = circles(generators.expressions, self._ring.gens())
         self._relations: list[fmpq_mpoly] = []
         for i, order, base in reversed(generators.relations):
             value = self.convert(base)
@@ -130,8 +132,8 @@ class FactoredField:
 
     def factor(self, poly: fmpq_mpoly, hints: Iterable[Polynomial] = ()) -> Factored:
         """A polynomial as an element. If it is too hard to factor, only the hints are tried."""
-        for relation in self._relations:
-            poly %= relation
+        if self._relations or self._circles:
+            poly = self._reduced(poly)
         if poly.is_constant():
             return Factored(poly.leading_coefficient(), {}) if poly else self.zero
         lead = poly.leading_coefficient()
@@ -141,6 +143,11 @@ class FactoredField:
         if known is None:
             known = self._factorings[text] = self._factor_monic(monic, text, hints)
         return Factored(lead * known.constant, known.powers)
+
+    def _reduced(self, poly: fmpq_mpoly) -> fmpq_mpoly:
+        for relation in self._relations:
+            poly %= relation
+        return by_pythagoras(poly, self._circles)
 
     def _factor_monic(self, monic: fmpq_mpoly, text: str, hints: Iterable[Polynomial]) -> Factored:
         if "*" not in text and "^" not in text and "/" not in text:  # a gap, as a rule

@@ -58,6 +58,15 @@ class Polynomials:
     def at(self, p: Coefficients, point: Factored) -> Factored:
         return self.field.expanded(c * point**i for i, c in enumerate(p))
 
+    def substituted(self, x: Factored, point: Factored) -> Factored:
+        """The fraction with this in place of z."""
+        x = self.field.unnest(x)
+        result = self.field.number(x.constant)
+        for atom, e in x.powers.items():
+            factor = Factored(self.field.one.constant, {atom: 1})
+            result *= (self.at(self.split(factor), point) if self.holds_z(atom) else factor) ** e
+        return result
+
     def trimmed(self, p: Coefficients) -> list[Factored]:
         p = list(p)
         while p and self.field.is_zero(p[-1]):

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import reduce
 from math import comb
 
 import sympy
-from sympy import Add, Expr, S, cos, cosh, exp, log, sin, sinh
+from sympy import Add, Expr, S, cos, cosh, exp, log, pi, sin, sinh
+
+from ..fields.zero import is_zero
 
 Parts = tuple[Expr, Expr]
 
 _HIGHEST_DEGREE = 40
+_FINEST_ANGLE = 60  # the largest denominator of a multiple of π that is looked for
 _ADDITION: dict[type, Callable[[Expr, Expr], Parts]] = {
     exp: lambda a, b: (exp(a) * cos(b), exp(a) * sin(b)),
     sin: lambda a, b: (sin(a) * cosh(b), cos(a) * sinh(b)),
@@ -56,6 +60,23 @@ def split(expr: Expr, variable: Expr, x: Parts) -> Parts | None:
     if expr.is_Mul:
         return reduce(_product, args)
     return _power(args[0], int(expr.exp)) if expr.is_Pow else _ADDITION[expr.func](*args[0])
+
+
+def angle_of(a: Expr, omega: Expr) -> Expr:
+    """The argument of a + iω for real a and ω; as π/5 or 1 if it is proved to be such a number."""
+    angle = sympy.atan2(omega, a)
+    if not (angle.is_number and angle.has(sympy.atan, sympy.atan2)):
+        return angle
+    if (a.is_Rational and (omega**2).is_Rational) or not (value := angle.evalf(20)).is_Float:
+        return angle  # SymPy knows each multiple of π with a rational tan², and the rest is slow
+    turns = Fraction(float(value / pi)).limit_denominator(_FINEST_ANGLE)
+    own = [x.args[0] for x in sympy.Tuple(a, omega).atoms(sin, cos) if x.args[0].is_real]
+    for guess in [sympy.Rational(turns) * pi, *own, *(-x for x in own)]:
+        # The proof fixes the angle up to a multiple of π, and its digits fix that multiple.
+        near = abs(guess.evalf(20) - value) < 1e-12 and abs(value) < 3.14
+        if near and is_zero(a * sin(guess) - omega * cos(guess)):
+            return guess
+    return angle
 
 
 def _product(a: Parts, b: Parts) -> Parts:

@@ -49,9 +49,8 @@ class RootTerms:
         if self.summed and self.roots.degree > 2:
             for root in self.roots.roots if has_real_parts(self._f.expr) else ():
                 self._f.require_real(root)
-            found = [
-                c for at_z in self._value(Z, order).conditions for c in self._at_all_roots(at_z)
-            ]
+            at_z = self._value(self.roots.eigenvalue, order).conditions
+            found = [c for condition in at_z for c in self._at_all_roots(condition)]
         else:
             found = [c for root in self.roots.roots for c in self._value(root, order).conditions]
             if self.roots.degree == 2 and found:  # one polynomial is clearer than two square roots
@@ -87,33 +86,42 @@ class RootTerms:
             # c g(α) + c̄ g(ᾱ) for c = a + i b r, r = √(−radicand); and b r = b r² / r.
             a, b = roots.linear(x)
             two, radicand = roots.field.number(2), roots.pair.radicand
+            number, rest = roots.radical.as_independent(*roots.radical.free_symbols, as_Add=False)
+            if roots.radical.is_number:
+                number, rest = roots.radical, S.One
             parts = [
-                (a * two, real[0], set()),
-                (b * radicand * two, with_held(1 / roots.radical, real[1]), set(radicand.powers)),
+                (a * two, S.One, real[0], set()),
+                (b * radicand * two, number, with_held(1 / rest, real[1]), set(radicand.powers)),
             ]
             return [
-                RootPart(self._plain(value), c, c.poles | more)
-                for c, value, more in parts
+                RootPart(self._plain(value, divisor), c, c.poles | more)
+                for c, divisor, value, more in parts
                 if c and value != 0
             ]
 
+        # This number must stay in the terms. In front, it would give p/2·(2/(α − β) + …).
+        absorbed = roots.field.one if self.summed else roots.absorbed(x)
+
         def terms(c: Factored, names: Names) -> list[Term]:
             if self.summed:
-                return [Term(self._convert(c), times(S.One, self._value(Z, order)))]
+                return [Term(self._convert(c), times(S.One, self._value(roots.eigenvalue, order)))]
             pairs = enumerate(names or roots.roots)
             return [
-                Term(roots.at_root(c, i, names), self._named_value(i, order, at)) for i, at in pairs
+                Term(roots.written(c * absorbed, i, names), self._named_value(i, order, at))
+                for i, at in pairs
             ]
 
-        return [RootPart(terms, x, roots.poles(x))]
+        if self.summed and roots.degree == 2:  # a rational f, summed over the roots of q
+            return [RootPart(terms, x, roots.poles(x))]
+        return [RootPart(terms, roots.without_scale(x) / absorbed, roots.poles(x))]
 
     def _named_value(self, which: int, order: int, at: Expr) -> Expr:
         root = self.roots.roots[which]
         named = at is not root and self._alike
         return times(S.One, self._value(at if named else root, order))
 
-    def _plain(self, value: Expr) -> Callable[[Factored, Names], list[Term]]:
-        return lambda c, names: [Term(self._convert(c), value)]
+    def _plain(self, value: Expr, divisor: Expr) -> Callable[[Factored, Names], list[Term]]:
+        return lambda c, names: [Term(self._convert(c) / divisor, value)]
 
     def is_real_form(self) -> bool:
         return self._real_form(0) is not None
@@ -124,6 +132,8 @@ class RootTerms:
                 return None  # the real form would be 0/0
             pair = self.roots.pair
             frequency = self._convert(pair.scale) * self.roots.radical
+            if self._f.needs_conjugates(order) and not self.roots.conjugate:
+                return None
             self._real[order] = self._f.even_and_odd(self._convert(pair.mean), frequency, order)
         return self._real.get(order)
 

@@ -21,7 +21,7 @@ from ..support import limits
 from ..support.errors import DomainError, InputError
 from ..symbolic import constructors, guards
 from ..symbolic.singularities import continuation, divisors, is_safe_exponent, needs_real
-from .real_forms import Parts, split
+from .real_forms import Parts, angle_of, split
 from .values import Value, times
 
 X = Dummy("x", dummy_index=0)  # the variable of every f; the fixed index survives pickling
@@ -64,6 +64,10 @@ class Scalar:
     def heading(self, matrix: Expr) -> Expr:
         """f(B), as a title."""
         return self.expr.xreplace({X: matrix})
+
+    def needs_conjugates(self, order: int) -> bool:
+        """Is `even_and_odd` right only for real a and ω?"""
+        return self.polar
 
     def even_and_odd(self, a: Expr, omega: Expr, order: int) -> Parts | None:
         """Parts without i, such that f⁽ᵒʳᵈᵉʳ⁾(a ± iω) = even ± i·odd; None if that is unsure."""
@@ -185,12 +189,15 @@ class Logarithm(Scalar):
     def heading(self, matrix: Expr) -> Expr:
         return log(matrix) / self.time
 
+    def needs_conjugates(self, order: int) -> bool:
+        return order == 0
+
     def even_and_odd(self, a: Expr, omega: Expr, order: int) -> Parts | None:
         if order:
             return super().even_and_odd(a, omega, order)
-        if self.branch or self.branches or not (a.is_real and omega.is_real):
+        if self.branch or self.branches:
             return None
-        return log(tidy(a**2 + omega**2)) / 2 / self.time, sympy.atan2(omega, a) / self.time
+        return log(tidy(a**2 + omega**2)) / 2 / self.time, angle_of(a, omega) / self.time
 
     def derivative(self, at: Expr, order: int) -> Value:
         if at is S.Zero:
@@ -230,9 +237,7 @@ class PowerFunction(Scalar):
         return self.exponent
 
     def even_and_odd(self, a: Expr, omega: Expr, order: int) -> Parts | None:
-        if not (a.is_real and omega.is_real):
-            return None
-        square, angle, p = tidy(a**2 + omega**2), sympy.atan2(omega, a), self.exponent - order
+        square, angle, p = tidy(a**2 + omega**2), angle_of(a, omega), self.exponent - order
         if guards.power_digits(square, p) > _LONGEST_POWER:
             return None
         factor = Mul(*(self.exponent - i for i in range(order)))

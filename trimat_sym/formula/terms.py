@@ -40,6 +40,9 @@ def factor_out(spectrum: Spectrum, terms: list[Scaled]) -> tuple[Element, list[S
     common = common_powers([value for _, _, value in terms])
     if spectrum.root_sets:
         common = {atom: e for atom, e in common.items() if not spectrum.is_bound(atom)}
+    if not field.free and (spectrum.root_sets or _keeps_surds(field, terms, common)):
+        # Those in front could not be multiplied with those in the terms, as in √3·(√3·x + y).
+        common = {atom: e for atom, e in common.items() if not field.is_surd(atom)}
     if not common:
         return field.one, terms
     eigen, _, first = terms[0]
@@ -49,6 +52,11 @@ def factor_out(spectrum: Spectrum, terms: list[Scaled]) -> tuple[Element, list[S
     if _turnable(front) and field.factors(first / front, direction)[0] < 0:
         front = -front  # the sign goes into a gap, and the first term is positive
     return front, [(eigen, order, value.without(front)) for eigen, order, value in terms]
+
+
+def _keeps_surds(field: Symbolic, terms: list[Scaled], common: dict[Any, int]) -> bool:
+    powers = (power for _, _, value in terms for power in value.powers.items())
+    return any(field.is_surd(atom) and common.get(atom) != e for atom, e in powers)
 
 
 def front_factors(
@@ -74,5 +82,7 @@ def scaled(spectrum: Spectrum, x: Element, eigen: int) -> Expr:
     field = spectrum.field
     if not isinstance(field, Symbolic):
         return field.to_sympy(x)
-    constant, factors = front_factors(field, x, spectrum.eigenvalues[eigen].direction)
+    constant, factors = front_factors(
+        field, field.settled(x), spectrum.eigenvalues[eigen].direction
+    )
     return field.product(number(constant), factors)
