@@ -150,3 +150,34 @@ def test_a_nonlinear_equality_that_closes_no_gap():
 def test_a_claim_is_refuted_only_where_the_relations_hold(claim, assume, statuses):
     (check,) = tm.verify_claim("[a 0; 1 b]", "x^2", claim, assume=assume).checks
     assert check.status in statuses
+
+
+@pytest.mark.parametrize("assume", ["a=t^2", "a=x^2", "x+y=1"])
+def test_an_equality_cannot_make_a_coefficient_vary(assume):
+    with pytest.raises(tm.InputError, match="varies"):
+        tm.solve("x' = -a*x; y' = a*x; x(0) = 1; y(0) = 0", assume=assume)
+
+
+def test_nor_can_one_that_comes_with_the_matrix():
+    with pytest.raises(tm.InputError, match="t varies"):
+        tm.solve_ode(tm.decompose("[-a]", assume="a=t^2"), [1], "t")
+
+
+def test_a_result_that_is_passed_as_a_matrix_keeps_its_relations():
+    F = tm.decompose("[a 0; 1 b]", assume="a=b").power(2)
+    with pytest.raises(tm.InputError, match="contradiction"):
+        tm.decompose(F, assume="a<b")
+    with pytest.raises(tm.InputError, match="contradicts"):
+        tm.decompose(F, assume="b<5").subs("a=6")
+
+
+@given(st.lists(_small, min_size=6, max_size=6), st.tuples(_small, _small), _small, _small)
+def test_an_equality_leaves_the_values_as_they_are(weights, values, slope, offset):
+    diagonal = [p * a + q * b for p, q in zip(weights[:3], weights[3:], strict=True)]
+    B = sympy.Matrix([[c, 0, 0], [a, diagonal[0], 0], [diagonal[1], 1, diagonal[2]]])
+    point = {a: values[0], b: values[1], c: slope * values[0] + values[1] + offset}
+    F = tm.decompose(B, assume=Eq(c, slope * a + b + offset)).exp(1)
+    true = np.array(mpmath.expm(mpmath.matrix(B.subs(point).tolist())).tolist(), float)
+    assert np.allclose(np.array(F.evalf(15, point), float), true)
+    if all(condition.subs(point) for condition in F.conditions):
+        assert np.allclose(np.array(F.matrix().subs(point), float), true)

@@ -6,7 +6,7 @@ format 1 can hold is still stored in it, so that the first release can open it t
 
 from __future__ import annotations
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from sympy import Rel
@@ -89,7 +89,7 @@ def _store_assumptions(assumptions: Assumptions) -> Stored:
 
 def _restore_assumptions(stored: Stored) -> Assumptions:
     relations = tuple(Rel(*parts, evaluate=False) for parts in stored.get("relations", ()))
-    return Assumptions(**stored | {"relations": relations})
+    return replace(Assumptions(**stored), relations=relations)
 
 
 def _store_f(f: Scalar) -> Stored:

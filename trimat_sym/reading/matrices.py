@@ -39,6 +39,11 @@ def read_problem(
     vocabulary = Vocabulary.of(beside, assumptions)
     source = read_source(matrix, vocabulary, table)
     vocabulary.learn(source.symbols)
+    if assumptions != NONE and (inherited := source.assumptions.relations):
+        # The entries of an earlier result may be right only where its relations hold.
+        relations = tuple(dict.fromkeys(inherited + assumptions.relations))
+        held = source.assumptions.symbols | source.symbols
+        assumptions = replace(assumptions, relations=relations).among(held).consistent()
     assumptions = assumptions.among([*vocabulary.symbols.values(), *source.symbols])
     return (source if assumptions == NONE else replace(source, assumptions=assumptions)), vocabulary
 

@@ -69,7 +69,7 @@ def _numerator(expr: Expr) -> Expr:
 
 def _solve(equality: Expr, keep: Collection[Expr]) -> dict[Expr, Expr]:
     """slope·x + offset = 0 gives x if the slope is not 0, which it is not if the offset is not."""
-    choices = []
+    choices: list[tuple[tuple[bool, bool, int], dict[Expr, Expr]]] = []
     for x in sorted(equality.free_symbols, key=str):
         offset, varying = equality.as_independent(x, as_Add=True)
         slope = sympy.Add(*(term / x for term in sympy.Add.make_args(varying)))

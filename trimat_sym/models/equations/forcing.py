@@ -24,6 +24,7 @@ Amplitudes = dict[tuple[int, int, bool], Expr]  # (row, power of t, is it the si
 
 def solution(B: Source, initial: Sequence[Expr], t: Expr, forcing: Sequence[Expr]) -> Formula:
     """exp(tA) applied to the initial values, where A is B with more states that generate g."""
+    B.assumptions.require_constant({t.name})
     for place, entry in B.entries.items():
         if entry.has(t):
             raise InputError(f"{B.place(*place)} of the matrix depends on the time: {entry}")

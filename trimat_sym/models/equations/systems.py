@@ -10,6 +10,7 @@ from .forcing import forcing_terms, solution
 
 
 def solve_system(system: System, text: Text) -> Result:
+    system.matrix.assumptions.require_constant(system.matrix.labels or ())
     for g, position in zip(system.forcing, system.lines, strict=True):
         try:
             forcing_terms(g, system.time)
