@@ -45,6 +45,12 @@ def test_a_column_is_not_overprinted(trimat, tmp_path, width):
     assert not re.findall("Overfull.*", compiled(column(fragments, width), tmp_path))
 
 
+def test_a_left_side_makes_room_for_a_number():
+    digits = "1234567" * 5
+    code = tm.solve(f"amount' = -k*amount; amount(0) = {digits}").latex(width="229pt")
+    assert digits in code
+
+
 def test_units():
     for width in ("2in", "5.08cm", "50.8 MM", "144bp", "12.045pc", "14.454em"):
         assert points(width) == pytest.approx(144.54)
@@ -78,6 +84,8 @@ def test_displays_are_punctuated(form):
     [
         (sympy.exp(t) / 4, r"\frac{1}{4} \, e^{t}"),
         (3 * sympy.exp(t) / 4, r"\frac{3}{4} \, e^{t}"),
+        (a**t / 2, r"\frac{1}{2} \, a^{t}"),
+        (sympy.cos(t / 2), r"\cos(t/2)"),
         (c / (a / b + 1), r"\frac{c}{a/b + 1}"),
     ],
 )
@@ -125,7 +133,7 @@ def test_names_in_other_scripts(trimat, tmp_path):
     names = ["Здоров", "їжа", "Größe", "łąka", "Άλφα", "שלום", "病"]
     rows = [[f"-{x}" if x == y else "0" for y in names] for x in names]
     run = trimat("exp", json.dumps(rows, ensure_ascii=False).replace('"', ""), "--standalone")
-    assert "\\text{Здоров}" in run.out and "{[}U" not in run.out
+    assert "\\textit{Здоров}" in run.out and "{[}U" not in run.out
     assert "no font for" in run.err and "病" in run.err and "З" not in run.err
     assert not re.search("Missing character|Overfull", compiled(run.out, tmp_path))
 

@@ -37,7 +37,7 @@ def require_possible(conditions: Iterable[Basic], assumptions: Assumptions) -> N
     for gap in (*gaps, Mul(*gaps)):
         if assumptions.is_zero(gap):
             raise DomainError(
-                f"the formula needs {gap} != 0, which {option('assume')} rules out; "
+                f"the formula needs {gap} to be nonzero, which {option('assume')} rules out; "
                 f"use the equality to give one symbol a value, with {either('`subs`', '--at')}"
             )
 

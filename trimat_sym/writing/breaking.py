@@ -41,6 +41,24 @@ def lines(style: Style, node: Node, width: float) -> list[Box]:
     return [join(line) for line in result]
 
 
+def widest_whole(style: Style, node: Node) -> float:
+    """The room that a formula needs if no number and no exponential in it is to be broken."""
+    if isinstance(node, Number) or _is_exponential(node):
+        return style.flat(node).width + style.plus.leading.width
+    parts: Sequence[Node] = ()
+    if isinstance(node, Sum):
+        parts = [term for _, term in node.terms]
+    elif isinstance(node, Product):
+        parts = _factors(node)
+    elif isinstance(node, Power):
+        parts = [node.base]
+    elif isinstance(node, Call):
+        parts = node.args
+    elif isinstance(node, OverRoots):
+        parts = [node.body]
+    return max((widest_whole(style, part) for part in parts), default=0)
+
+
 def shared_lines(style: Style, sides: Sequence[Node], sign: Box, width: float) -> list[list[Box]]:
     """a = b = ... = value, cut at the signs. Each part is its lines; only the value has several."""
     parts: list[list[Box]] = []
@@ -69,7 +87,7 @@ class _Breaker:
             return style.flat(node).width <= self._width
         if isinstance(node, Power):
             return not isinstance(node.base, Sum | Product) and self._stays_whole(node.base)
-        if _is_long_integer(node) or (isinstance(node, Call) and node.builtin in ("exp", "Exp")):
+        if _is_long_integer(node) or _is_exponential(node):
             return style.may_overrun or style.flat(node).width <= self._width
         if isinstance(node, Call):
             return style.flat(node).width <= self._width / 3
@@ -229,8 +247,12 @@ def _reciprocal(node: Node) -> Power:
     return Power(base, Sum((Signed(True, exponent),)))
 
 
+def _is_exponential(node: Node) -> bool:
+    return isinstance(node, Call) and node.builtin in ("exp", "Exp")
+
+
 def _is_long_integer(node: Node) -> bool:
-    return isinstance(node, Number) and len(node.digits) > 30 and node.digits.isdecimal()
+    return isinstance(node, Number) and len(node.digits) > 20 and node.digits.isdecimal()
 
 
 def _indents(style: Style, depth: int) -> int:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..support.notes import note
 from ..support.progress import track
-from .breaking import lines, shared_lines
+from .breaking import lines, shared_lines, widest_whole
 from .document import Block, Document, Equations, Grid, Prose, Relation, Relations, Words
 from .style import Box, join
 from .tex import Tex
@@ -161,6 +161,10 @@ class _Page:
         rows: list[str] = []
         left = max((style.flat(row[0]).width for row in block.rows), default=0)
         aligned = left <= _WIDEST_LEFT * self.width
+        if aligned and left > 10:  # a left side gets its own line if that keeps something whole
+            beside, below = self.width - left - _EQUALS, self.width - 10 - _EQUALS
+            long = (x for row in block.rows for x in row[1:] if style.flat(x).width > beside)
+            aligned = not any(beside < widest_whole(style, x) <= below for x in long)
         room = self.width - (left if aligned else 10) - _EQUALS
         for first, *sides in track(block.rows, "writing"):
             if rows:

@@ -131,7 +131,7 @@ class Tex(Style):
                 gap = EMPTY
             elif box.code[0].isdigit() or isinstance(node, Product):
                 gap = _DOT
-            elif before.startswith("\\math") or box.code.startswith(("\\math", "e^")):
+            elif before.startswith(("\\math", "\\sqrt")) or box.code.startswith(("\\math", "e^")):
                 gap = _THIN
             else:
                 gap = _SPACE
@@ -152,7 +152,8 @@ class Tex(Style):
             exponent = self.raised(node.args[0])
             if exponent.width <= _LONGEST_EXPONENT:
                 return Box("e", 4.7) if node.args[0] is ONE else join([Box("e", 4.7), exponent])
-        inside = join((self._box(arg, inline) for arg in node.args), _COMMA)
+        slashed = inline or node.builtin not in ("sqrt", "Abs")  # cos(t/2), wherever it stands
+        inside = join((self._box(arg, slashed) for arg in node.args), _COMMA)
         if node.builtin == "sqrt":
             return Box(f"\\sqrt{{{inside.code}}}", inside.width + 10, inside.tall)
         if node.builtin == "Abs":
@@ -225,8 +226,16 @@ def _holds_function(node: Node) -> bool:
     if isinstance(node, Product):
         return any(map(_holds_function, node.upper + node.after))
     if isinstance(node, Power):
-        return _holds_function(node.base)
+        return _holds_function(node.base) or not _is_number(node.exponent)
     return isinstance(node, Call) and node.builtin != "sqrt"
+
+
+def _is_number(node: Node) -> bool:
+    if isinstance(node, Sum):
+        return all(_is_number(term) for _, term in node.terms)
+    if isinstance(node, Product):
+        return all(map(_is_number, node.upper + node.lower + node.after))
+    return isinstance(node, Number)
 
 
 def _fenced(box: Box, opening: str = "(", closing: str = ")") -> Box:

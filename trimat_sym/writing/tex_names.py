@@ -108,27 +108,27 @@ def _word(text: str, font: str) -> Box:
 
 def verbatim(text: str, font: str) -> Box:
     """Any text, in math mode, with no character left that TeX would act on."""
-    parts = []
+    parts: list[Box] = []
     for foreign, run in groupby(unicodedata.normalize("NFC", text), _needs_text_mode):
         if not foreign:
             parts += map(_character, run)
             continue
         letters = "".join(run)
-        latin = unicodedata.name(letters[0], "").startswith("LATIN")
-        command = "textit" if latin and font == "mathit" else "text"
+        has_italic = unicodedata.name(letters[0], "").startswith(("LATIN", "CYRILLIC"))
+        command = "textit" if has_italic and font == "mathit" else "text"
         parts.append(Box(f"\\{command}{{{letters}}}", sum(map(letter_width, letters))))
     box = join(parts)
     return Box(f"\\{font}{{{box.code}}}", box.width)
 
 
 def _needs_text_mode(character: str) -> bool:
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     in_math = (base.isascii() or base in TEX_OF_CHARACTER) and all(x in _ACCENTS for x in marks)
     return is_letter(character) and not in_math
 
 
 def _character(character: str) -> Box:
-    c, *marks = unicodedata.normalize("NFD", character)
+    c, *marks = list(unicodedata.normalize("NFD", character))
     known = c in TEX_OF_CHARACTER or (c.isascii() and c.isprintable())
     if not known or not all(mark in _ACCENTS for mark in marks):  # no letter: a control, an emoji
         return Box(f"{{[}}U{ord(character):04X}{{]}}", 46)

@@ -11,7 +11,7 @@ import unicodedata
 
 from ..support.notes import note
 
-# The places in the font wncyr10.
+# The places in the fonts wncyr10 and, for italics, wncyi10.
 _CYRILLIC = {
     letter: f"\\char{start + i}"
     for start, letters in [
@@ -35,7 +35,8 @@ _MARKS |= dict(zip("\u030a\u030b\u030c\u0323\u0327\u0326\u0328", "rHvdccc", stri
 
 _TEACH = (
     r"\def\UnicodeLetter#1#2{\expandafter\def\csname u8:\detokenize{#1}\endcsname{#2}}%",
-    r"\def\Cyrillic#1{{\font\next=wncyr10 at\csname f@size\endcsname pt \next#1}}%",
+    r"\def\Cyrillic#1{{\edef\shape{\ifdim\fontdimen1\font>0pt i\else r\fi}%",
+    r"  \font\next=wncy\shape10 at\csname f@size\endcsname pt \next#1}}%",
 )
 
 
@@ -47,7 +48,7 @@ def _drawn(letter: str) -> str | None:
     """The letter in the fonts that pdflatex always has."""
     if letter in _CYRILLIC:
         return f"\\Cyrillic{{{_CYRILLIC[letter]}}}"
-    base, *marks = unicodedata.normalize("NFD", letter)
+    base, *marks = list(unicodedata.normalize("NFD", letter))
     code = base if base.isascii() else _LATIN.get(base)
     if code is None or not all(mark in _MARKS for mark in marks):
         return None
