@@ -10,7 +10,7 @@ from operator import sub
 from typing import Any
 
 from flint import fmpq
-from sympy import Add, Expr, Integer, Mul, Pow, Rational, S
+from sympy import Add, Expr, I, Integer, Mul, Pow, Rational, S
 
 from ..symbolic import constructors
 from . import zero
@@ -65,7 +65,7 @@ class Symbolic(FactoredField):
         self._bases: dict[tuple[Atom, int], Expr] = {}
         self._powers: dict[tuple[Atom, int, int], Expr] = {}
         self._monomials: dict[tuple[int, Monomial], Expr] = {}
-        self._surds = {i for i, n, base in generators.relations if n == 2 and base.is_Rational}
+        self.surds = {i for i, n, base in generators.relations if n == 2 and base.is_Rational}
         self._nested = {
             self.generator_atoms[i]: self.convert(base)
             for i, n, base in generators.relations
@@ -75,14 +75,14 @@ class Symbolic(FactoredField):
 
     def is_surd(self, atom: Atom) -> bool:
         """Is it a number made of i and the square roots of integers?"""
-        return bool(self._surds) and type(atom) is Polynomial and atom.variables <= self._surds
+        return bool(self.surds) and type(atom) is Polynomial and atom.variables <= self.surds
 
     def settled(self, x: Factored) -> Factored:
         """With its surds multiplied out over a rational denominator: (1 + i)/(1 − i) is i."""
         for atom, square in self._nested.items():
             if abs(e := x.powers.get(atom, 0)) > 1:
                 x *= (square / Factored(fmpq(1), {atom: 2})) ** (e // 2)
-        if not (self._surds and (surds := {a: e for a, e in x.powers.items() if self.is_surd(a)})):
+        if not (self.surds and (surds := {a: e for a, e in x.powers.items() if self.is_surd(a)})):
             return x
         key = frozenset(surds.items())
         if key not in self._settled:
@@ -93,9 +93,14 @@ class Symbolic(FactoredField):
     def square_part(self, x: Factored) -> Factored:
         """An s such that x / s², once settled, is free of the squares that can be seen."""
         root = Factored(fmpq(1), {a: int(e / 2) for a, e in x.powers.items() if abs(e) > 1})
-        for atom, square in self._nested.items():  # 5 − √5 is a square beside sin(π/5)
-            if len(self.settled(x / root**2 / square).powers) < len((x / root**2).powers):
-                return root * Factored(fmpq(1), {atom: 1})
+        rest = x / root**2
+        if any(map(self.is_surd, rest.powers)):
+            # A surd may be the square of a number in the matrix, as 2 − √3 is of (√6 − √2)/2.
+            for y in self._converted.values():
+                if y.powers and all(self.is_surd(a) or a in self._nested for a in y.powers):
+                    trial = Factored(fmpq(1), y.powers)
+                    if not any(map(self.is_surd, self.settled(rest / trial**2).powers)):
+                        return root * trial
         return root
 
     def _surd_product(self, surds: dict[Polynomial, int]) -> Factored:
@@ -200,3 +205,23 @@ def tidy(expr: Expr, thorough: bool = False) -> Expr:
     """The expression as one factored fraction, in lowest terms."""
     field = field_for([expr], thorough)
     return field.to_sympy(field.convert(expr))
+
+
+def multiplied_out(product: Expr) -> Expr:
+    """With its surds as one factor, for roots that the field lacks: √3·(√3 + 1)·x is (3 + √3)·x."""
+    factors = Mul.make_args(product)
+    surds = [x for x in factors if _is_sum_of_surds(x)]
+    if sum(not x.is_Rational for x in surds) < 2 or not any(x.is_Add for x in surds):
+        return product
+    total = Mul(*surds).expand()
+    if len(Add.make_args(total)) > sum(len(Add.make_args(x)) for x in surds):
+        return product
+    return Mul(total, *(x for x in factors if x not in surds))
+
+
+def _is_sum_of_surds(x: Expr) -> bool:
+    return all(
+        y.is_Rational or y is I or (y.is_Pow and y.base.is_Rational and y.exp is S.Half)
+        for term in Add.make_args(x)
+        for y in Mul.make_args(term)
+    )

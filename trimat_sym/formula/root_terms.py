@@ -9,6 +9,7 @@ import sympy
 from sympy import Add, Basic, Expr, Lambda, Mul, S
 
 from ..fields.atoms import Factored, Polynomial
+from ..fields.exact import multiplied_out
 from ..fields.polynomials import Z
 from ..fields.roots import RootSum
 from ..fields.zero import is_zero
@@ -94,7 +95,7 @@ class RootTerms:
                 (b * radicand * two, number, with_held(1 / rest, real[1]), set(radicand.powers)),
             ]
             return [
-                RootPart(self._plain(value, divisor), c, c.poles | more)
+                RootPart(self._plain(value, divisor), roots.field.settled(c), c.poles | more)
                 for c, divisor, value, more in parts
                 if c and value != 0
             ]
@@ -121,7 +122,7 @@ class RootTerms:
         return times(S.One, self._value(at if named else root, order))
 
     def _plain(self, value: Expr, divisor: Expr) -> Callable[[Factored, Names], list[Term]]:
-        return lambda c, names: [Term(self._convert(c) / divisor, value)]
+        return lambda c, names: [Term(multiplied_out(self._convert(c) / divisor), value)]
 
     def is_real_form(self) -> bool:
         return self._real_form(0) is not None

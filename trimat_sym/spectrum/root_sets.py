@@ -15,6 +15,7 @@ import sympy
 from sympy import Dummy, Expr, I, Mul, S
 
 from ..fields.atoms import Atom, Factored, Polynomial
+from ..fields.exact import multiplied_out
 from ..fields.identities import is_sum_of_squares
 from ..fields.polynomials import Coefficients, Polynomials, Z
 from ..fields.roots import polynomial_in_z, roots_of
@@ -87,7 +88,7 @@ class RootSet:
         mean = self.q[1] / self.field.number(-2)
         square = self.field.settled(self.field.difference(mean * mean, self.q[0]))
         scale = self.field.square_part(square)
-        return Pair(mean, scale, self.field.settled(square / self.field.settled(scale**2)))
+        return Pair(mean, scale, self.field.settled(square / scale**2))
 
     @cached_property
     def oscillates(self) -> bool:
@@ -183,15 +184,23 @@ class RootSet:
         if self.degree > 2:
             return convert(x).xreplace({Z: self._roots_of_q[which]})
         sign, root = -1 if which else 1, (names or self.roots)[which]
-        if self.numeric:
+        if self.numeric or self._is_surd(x):
             a, b = self.linear(x)
-            return convert(a) + sign * convert(b) * self.half_gap / convert(self.pair.scale)
+            odd = sign * convert(b) * self.half_gap / convert(self.pair.scale)
+            return convert(a) + (odd if self.numeric else odd.expand())
         if self.scaled:
             return self._at_radical(x, sign, root)
         # q'(α) is α − β, which is shorter than what substituting α into it gives.
         slope, e = self.slope, self._gaps_in(x)
         gap = sign * (names[0] - names[1] if names else 2 * self.half_gap)
         return convert(x / slope**e).xreplace({Z: root}) * gap**e
+
+    def _is_surd(self, x: Factored) -> bool:
+        """Is the coefficient, at either root, a number made of i and square roots of integers?"""
+        allowed = self.field.surds | self._z_alone
+        atoms = (atom for y in (x, *self.q) for atom in y.powers)
+        known = all(type(atom) is Polynomial and atom.variables <= allowed for atom in atoms)
+        return known and not self.pair.radicand.powers
 
     def _gaps_in(self, x: Factored) -> int:
         holds_z = self.polynomials.holds_z
@@ -212,13 +221,14 @@ class RootSet:
                 gaps *= convert(self._unscaled[atom]).xreplace({Z: root}) ** e
                 x = x.without(Factored(field.one.constant, {atom: e}))
         if self.pair.radicand.powers:
-            return gaps * convert(x).xreplace({Z: radical})
+            return multiplied_out(gaps * convert(x).xreplace({Z: radical}))
         numbers = {a: e for a, e in x.powers.items() if a.variables == self._z_alone}
         number = Factored(field.one.constant, numbers)
         a, b = [*self.polynomials.remainder(number, self._modulus), field.zero][:2]
         rest = convert(x / number / field.number(x.constant)).xreplace({Z: radical})
         constant = field.number(x.constant)
-        return Mul(gaps, rest, convert(a * constant) + convert(b * constant) * radical)
+        linear = convert(a * constant) + convert(b * constant) * radical
+        return multiplied_out(Mul(gaps, rest, linear))
 
     @cached_property
     def _z_alone(self) -> frozenset[int]:
