@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from sympy import And, Basic, count_ops
+from sympy import And, Basic, count_ops, ordered
 
 from ..codegen import LANGUAGES
 from ..models.markov.embeddability import PROVISO, Verdict
@@ -35,7 +35,7 @@ def write_verdict(verdict: Verdict, request: Request) -> str:
         reason, proviso, _ = verdict.reason.partition(f" {PROVISO} ")
         statements.append((reason, ()))
         if condition:
-            inequalities = sorted(And.make_args(embeddable), key=count_ops)
+            inequalities = sorted(ordered(And.make_args(embeddable)), key=count_ops)
             statements.append(("The inequalities are", inequalities))
         if proviso:
             statements += [(PROVISO, result.conditions()), ("Elsewhere, substitute first.", ())]
