@@ -25,7 +25,7 @@ Direction = dict[int, int]  # the signs of the symbols in an eigenvalue
 
 # A product of surds is multiplied out only within these bounds. (1 − √2)⁴⁰ is shorter as it is, and
 # its expansion would lose every digit in floating point.
-_SURDS, _SURD_DEGREE, _SURD_HEIGHT = 4, 24, 10**6
+_SURDS, _SURD_TERMS, _SURD_DEGREE, _SURD_HEIGHT = 3, 4, 24, 10**6
 
 
 class Rationals:
@@ -66,7 +66,7 @@ class Symbolic(FactoredField):
         self._powers: dict[tuple[Atom, int, int], Expr] = {}
         self._monomials: dict[tuple[int, Monomial], Expr] = {}
         self.surds = {i for i, n, base in generators.relations if n == 2 and base.is_Rational}
-        self._nested = {
+        self._squares = {
             self.generator_atoms[i]: self.convert(base)
             for i, n, base in generators.relations
             if n == 2 and base.is_number and not base.is_Rational
@@ -79,7 +79,7 @@ class Symbolic(FactoredField):
 
     def settled(self, x: Factored) -> Factored:
         """With its surds multiplied out over a rational denominator: (1 + i)/(1 − i) is i."""
-        for atom, square in self._nested.items():
+        for atom, square in self._squares.items():
             if abs(e := x.powers.get(atom, 0)) > 1:
                 x *= (square / Factored(fmpq(1), {atom: 2})) ** (e // 2)
         if not (self.surds and (surds := {a: e for a, e in x.powers.items() if self.is_surd(a)})):
@@ -97,7 +97,7 @@ class Symbolic(FactoredField):
         if any(map(self.is_surd, rest.powers)):
             # A surd may be the square of a number in the matrix, as 2 − √3 is of (√6 − √2)/2.
             for y in self._converted.values():
-                if y.powers and all(self.is_surd(a) or a in self._nested for a in y.powers):
+                if y.powers and all(self.is_surd(a) or a in self._squares for a in y.powers):
                     trial = Factored(fmpq(1), y.powers)
                     if not any(map(self.is_surd, self.settled(rest / trial**2).powers)):
                         return root * trial
@@ -119,10 +119,11 @@ class Symbolic(FactoredField):
                 above, below = self._reduced(above * conjugate), self._reduced(below * conjugate)
         if not (below and below.is_constant()):  # a radicand was too large to be factored
             return product
+        if len(above) > min(_SURD_TERMS, sum(atom.length for atom in surds)):
+            return product
         total = self.factor(above / below.leading_coefficient())
         height = max((abs(c) for a in total.powers for c in a.poly.coeffs()), default=0)
-        short = len(above) <= sum(atom.length for atom in surds) and height <= _SURD_HEIGHT
-        return total if short and total else product
+        return total if total and height <= _SURD_HEIGHT else product
 
     def is_zero(self, x: Factored) -> bool | None:
         """Whether the expression that x stands for is zero, whatever relations it may hide."""

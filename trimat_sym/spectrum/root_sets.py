@@ -99,16 +99,22 @@ class RootSet:
         if self.degree != 2:
             return False
         radicand = self.pair.radicand
-        if sign := self._likely_sign(self.field.to_sympy(radicand)):
+        plain = not self._source.assumptions.relations and all(map(self._is_plain, radicand.powers))
+        if not plain and (sign := self._likely_sign(self.field.to_sympy(radicand))):
             return sign < 0
         return bool(prod(map(self._sign_of_factor, radicand.powers)) * radicand.constant < 0)
 
+    def _is_plain(self, atom: Atom) -> bool:
+        """Is it a polynomial in symbols that may be positive? Its sign then needs no SymPy."""
+        generators = (self.field.generators.expressions[i] for i in atom.variables)
+        return all(x.is_Symbol and x.is_positive is not False for x in generators)
+
     def _sign_of_factor(self, atom: Atom) -> int:
-        if type(atom) is Polynomial:
-            generators = (self.field.generators.expressions[i] for i in atom.variables)
-            positive = all(x.is_Symbol and x.is_positive is not False for x in generators)
-            if positive and is_sum_of_squares(atom.poly):
+        if type(atom) is Polynomial and self._is_plain(atom):
+            if is_sum_of_squares(atom.poly):
                 return 1
+            if not self._source.assumptions.relations:
+                return 0
         return self._likely_sign(self.field.base(atom))
 
     def _likely_sign(self, x: Expr) -> int:
