@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from sympy import Basic, Expr, ImmutableMatrix, S
+from sympy import Basic, Expr, ImmutableMatrix, S, Symbol
 
 from .formula.formula import matrix_function
 from .formula.result import Place, Result
@@ -21,6 +21,7 @@ from .reading.indices import place, selection
 from .reading.objects import read_value
 from .reading.substitutions import read_symbols, read_values
 from .reading.vocabulary import Vocabulary
+from .shortening.named_form import named_form
 from .spectrum.source import Source
 from .support.errors import InputError
 from .support.memory import allocating
@@ -28,6 +29,7 @@ from .symbolic.balls import LOCK
 from .symbolic.constructors import sparse_matrix
 from .symbolic.stand_ins import shown
 from .writing.latex import as_mathjax
+from .writing.notation import Notation
 from .writing.previews import formula_preview
 from .writing.text import as_text
 
@@ -111,6 +113,20 @@ class ClosedForm(Handle):
         [2**n - 1, 2**n]])
         """
         return self._shown(self._result.matrix())
+
+    def cse(self) -> tuple[list[tuple[Symbol, Expr]], ImmutableMatrix]:
+        """The form that is printed: names with their values, and the matrix in these names.
+
+        Each value uses only the names before it, as with `sympy.cse`.
+
+        >>> import trimat_sym as tm
+        >>> names, P = tm.decompose("[-a a; b -b]").exp("t").cse()
+        >>> names, P[0, 0]
+        ([(E, exp(-t*(a + b)))], (E*a + b)/(a + b))
+        """
+        with LOCK, allocating():
+            names, matrix = named_form(self._result, Notation.of(self._result).may_name)
+            return [(name, self._shown(value)) for name, value in names], self._shown(matrix)
 
     def terms(self, n: Index, m: Index) -> tuple[tuple[Expr, Expr, int], ...]:
         """Triples (c, λ, j), such that entry (n, m) is the sum of c · f⁽ʲ⁾(λ).

@@ -21,7 +21,7 @@ from functools import cached_property
 from itertools import product
 
 from flint import acb, fmpq
-from sympy import Add, Basic, Dummy, Expr, S
+from sympy import Basic, Dummy, Expr, S
 
 from ..fields.atoms import Polynomial
 from ..fields.exact import Element, Symbolic, tidy
@@ -41,8 +41,8 @@ from .result import Caption, Flow, Place, Result, RootNaming
 from .root_terms import RootPart, RootTerms
 from .scalar import Scalar, X, is_undefined
 from .sizes import check_size, is_small
-from .terms import Arranged, Term, factor_out, scaled
-from .values import Value, times, with_held
+from .terms import Arranged, Term, factor_out, multiplied, scaled
+from .values import Value, times
 
 
 class Formula(Result):
@@ -151,7 +151,7 @@ class Formula(Result):
             if self.collapses and self.spectrum.branched:
                 return self._over_free_field(places)
             if self.root_terms:
-                built = [_multiplied(self._arrange(*place)) for place in track(missing, "entries")]
+                built = [multiplied(self._arrange(*place)) for place in track(missing, "entries")]
             else:
                 if len(missing) > self.shape[0]:
                     self.spectrum.complete()
@@ -330,7 +330,3 @@ def matrix_function(result: Result, what: str) -> Formula:
     if not isinstance(result, Formula) or result.readout:
         raise InputError(f"{what} is for a function of a matrix, which this result is not")
     return result
-
-
-def _multiplied(entry: Arranged) -> Expr:
-    return entry.front * Add(*(with_held(term.coefficient, term.value) for term in entry.terms))

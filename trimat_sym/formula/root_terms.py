@@ -124,6 +124,15 @@ class RootTerms:
     def _plain(self, value: Expr, divisor: Expr) -> Callable[[Factored, Names], list[Term]]:
         return lambda c, names: [Term(multiplied_out(self._convert(c) / divisor), value)]
 
+    @property
+    def may_swap(self) -> bool:
+        """With names for a pair, may the first be (s + √(s² − 4c))/2, whichever root that is?"""
+        roots = self.roots
+        if self._alike and not roots.scaled and roots.pair.radicand.powers:
+            return True  # the terms hold the roots through their names alone
+        sign = self.spectrum.source.assumptions.sign
+        return not roots.oscillates and sign(self._convert(roots.pair.scale)) == 1
+
     def is_real_form(self) -> bool:
         return self._real_form(0) is not None
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from flint import fmpq
-from sympy import Expr
+from sympy import Add, Expr
 
 from ..fields.atoms import Factored, Polynomial
 from ..fields.exact import Direction, Element, Symbolic
 from ..fields.factored import common_powers
 from ..spectrum.spectrum import Spectrum
 from ..symbolic.constructors import number
+from .values import with_held
 
 Scaled = tuple[int, Any, Element]  # a coefficient, after its eigenvalue and what it multiplies
 
@@ -26,6 +27,10 @@ class Arranged(NamedTuple):
 
     front: Expr
     terms: list[Term]
+
+
+def multiplied(entry: Arranged) -> Expr:
+    return entry.front * Add(*(with_held(term.coefficient, term.value) for term in entry.terms))
 
 
 def factor_out(spectrum: Spectrum, terms: list[Scaled]) -> tuple[Element, list[Scaled]]:

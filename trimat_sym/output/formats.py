@@ -16,7 +16,7 @@ from ..support.errors import InputError
 from ..support.notes import option
 from ..writing.derivation import theta_document, theta_table
 from ..writing.document import Document
-from ..writing.json import Strings, as_json, matrix_fields
+from ..writing.json import Strings, as_json, assumed_fields, matrix_fields
 from ..writing.latex import as_latex, as_standalone
 from ..writing.pages import Layout, formula_document, numbers_document
 from ..writing.text import as_text
@@ -85,6 +85,7 @@ def write_result(result: Result, request: Request, remarks: Remarks | None = Non
         matrix = [[cells.get((n, m), S.Zero) for m in columns] for n in rows]
         fields = matrix_fields(matrix, result.conditions(places if entry else None))
         states = result.caption.states
+        fields |= assumed_fields(result.caption.assumptions.stated(result.symbols))
         return as_json(fields | ({"states": states} if states else {}) | remarks.fields)
     layout = Layout(entry, request.standalone, remarks.statements)
     if numbers:
@@ -106,4 +107,6 @@ def write_theta(spectrum: Spectrum, request: Request, steps: bool) -> str:
     listed = [
         {"n": n + 1, "k": k + 1, "m": m + 1, "value": write(x)} for (n, k, m), x in table.items()
     ]
-    return as_json(matrix_fields(spectrum.source.matrix().tolist(), conditions) | {"theta": listed})
+    source = spectrum.source
+    fields = matrix_fields(source.matrix().tolist(), conditions) | {"theta": listed}
+    return as_json(fields | assumed_fields(source.assumptions.stated(source.symbols)))

@@ -15,6 +15,7 @@ from ..fields.polynomials import Z
 from ..fields.roots import RootSum
 from ..formula.terms import Arranged
 from ..numerics.rounding import is_builtin
+from ..shortening.conversion import Modes
 from ..symbolic.balls import derivative_order
 from ..symbolic.callables import Numerical
 from .names import Names
@@ -23,7 +24,8 @@ from .nodes import ONE, Call, Leaf, Node, Number, OverRoots, Power, Product, Sig
 Key = tuple[Any, ...]
 
 _BOUND = sympy.Symbol("_z")
-_CONSTANT, _SYMBOL, _SUM, _TIME, _FUNCTION, _EXPONENTIAL, _WAVE = range(7)
+_CONSTANT, _SYMBOL, _SUM, _TIME, _FUNCTION, _EXPONENTIAL, _WAVE, _MODES = range(8)
+_WAVES = (sympy.sin, sympy.cos, sympy.sinh, sympy.cosh, RootSum)
 
 
 class NamedRoots(NamedTuple):
@@ -38,6 +40,7 @@ class Arranger:
     def __init__(self, times: Iterable[Expr] = (), symbols: Iterable[Basic] = ()) -> None:
         self.names = Names(symbols)
         self._times = set(times)  # symbols that stand last in a product
+        self.modes: set[Expr] = set()  # names for values of f, which stand later still
         self.root_names: dict[Expr, NamedRoots] = {}  # by their polynomial
         self._keys: dict[Basic, Key] = {}
         self._nodes: dict[Basic, Signed] = {}
@@ -71,6 +74,8 @@ class Arranger:
             for term in factors:
                 term.remove(factor)
         terms = [piece for i, term in enumerate(factors) for piece in self._spread(term, i == 0)]
+        if len(terms) == 2:  # 1 − exp(−t)
+            terms = list(_positive_first(terms).terms)
         return self.fronted(front, terms)
 
     def fronted(self, front: Sequence[Expr], terms: list[Signed]) -> list[Signed]:
@@ -91,6 +96,13 @@ class Arranger:
             Product((*parts.upper, inner), parts.lower) if parts.upper or parts.lower else inner
         )
         return total([Signed(negative, quotient)])
+
+    def definition(self, expr: Expr) -> Node:
+        """As `node`, with what is subtracted last: β = a + d − α."""
+        node = self.node(expr)
+        if isinstance(node, Sum):
+            return Sum(tuple(sorted(node.terms, key=lambda x: x.negative)))
+        return node
 
     def function(self, name: str, factor: Expr, argument: Node) -> Call:
         """name(factor * argument)."""
@@ -121,13 +133,15 @@ class Arranger:
         numbers = [x for x in factors if x.is_Number]
         coefficient = numbers[0] if len(numbers) == 1 else Mul(*numbers)
         negative = bool(coefficient.p < 0 if coefficient.is_Rational else coefficient < 0)
-        parts = []
+        factors, coefficient = _without_surd(factors, coefficient)
+        parts, last = [], []
         for factor in sorted((x for x in factors if not x.is_Number), key=self._key):
             base, exponent = factor.args if factor.is_Pow else (factor, S.One)
             if exponent.is_Integer:
                 minus, node = self.signed(base)
                 negative ^= minus and exponent.p % 2 == 1
                 parts.append((node, exponent.p))
+                last += [len(parts) - 1] * isinstance(factor, Modes)
             elif exponent.is_Rational and exponent < 0:
                 parts.append((self._power(base, -exponent), -1))
             else:
@@ -140,7 +154,9 @@ class Arranger:
         upper = [_raised(node, e) for node, e in parts if e > 0]
         lower = [_raised(node, -e) for node, e in parts if e < 0]
         # A sum of fractions stands beside a fraction, not on top of it.
+        beside: list[Node]
         beside = [x for x in upper if lower and isinstance(x, Sum) and _has_fraction(x)]
+        beside += [parts[i][0] for i in last if parts[i][0] not in beside]
         upper, after = [x for x in upper if x not in beside], [*beside, *after]
         if coefficient.is_Rational:
             if apart and abs(coefficient.p) != 1 and coefficient.q != 1 and not lower:
@@ -167,7 +183,8 @@ class Arranger:
         if expr.is_Rational or (expr.is_Pow and expr.exp.is_Integer and not expr.base.is_Number):
             return self.product([expr])
         if expr.is_Add:
-            terms = [self.signed(term) for term in sorted(expr.args, key=self._term_key)]
+            ordered = expr.args if isinstance(expr, Modes) else self.in_order(expr.args)
+            terms = [self.signed(term) for term in ordered]
             node = _positive_first(terms)
             return Signed(True, _negated(node)) if node.terms[0].negative else Signed(False, node)
         if expr.is_Pow:
@@ -230,25 +247,29 @@ class Arranger:
         if expr.is_Pow and expr.exp.is_Rational:
             return (*self._key(expr.base)[:3], -expr.exp)
         if expr.is_Symbol:
-            rank = _TIME if expr in self._times else _SYMBOL
+            rank = _FUNCTION if expr in self.modes else _TIME if expr in self._times else _SYMBOL
             return rank, natural_order(self.names(expr).name), (), -1
         if expr.is_Add:
-            return _SUM, (), tuple(sorted(map(self._term_key, expr.args))), -1
+            rank = _MODES if isinstance(expr, Modes) else _SUM
+            return rank, (), tuple(sorted(map(self._term_key, expr.args))), -1
         if expr.is_Atom and not isinstance(expr, RootSum):
             name = "~" if expr is S.ImaginaryUnit else "" if expr.is_Number else str(expr)
             return _CONSTANT, (name,), ((0, (), expr),) if expr.is_Number else (), -1
         rank = _EXPONENTIAL if isinstance(expr, sympy.exp) else _FUNCTION
-        if isinstance(expr, sympy.sin | sympy.cos | RootSum) and expr.has(*self._times):
+        if isinstance(expr, _WAVES) and expr.has(*self._times):
             rank = _WAVE
         inner = tuple(self._term_key(arg) for arg in expr.args if isinstance(arg, Expr))
         return rank, (type(expr).__name__,), inner, -1
 
     def _term_key(self, expr: Expr) -> Key:
-        """The place of a term: by its symbols; then numbers, and the imaginary part last."""
+        """The place of a term: squares of sums; by its symbols; numbers, a root, what holds i."""
         coefficient, rest = expr.as_coeff_Mul()
         keys = tuple(sorted(map(self._key, Mul.make_args(rest)))) if rest is not S.One else ()
         imaginary = S.ImaginaryUnit in Mul.make_args(rest)
-        return (2 if imaginary else 0 if keys else 1), keys, abs(coefficient)
+        square = rest.is_Pow and rest.base.is_Add and rest.exp == 2
+        surd = rest.is_Pow and rest.exp is S.Half
+        rank = 3 if imaginary else 2 if surd else -1 if square else 0 if keys else 1
+        return rank, keys, abs(coefficient)
 
 
 def natural_order(name: str) -> tuple[Any, ...]:
@@ -263,6 +284,16 @@ def _joined(*expressions: Expr) -> list[Expr]:
     if len(set(bases)) < len(bases) and not any(base.is_Number for base in bases):
         return list(Mul.make_args(Mul(*factors)))
     return factors
+
+
+def _without_surd(factors: Sequence[Expr], coefficient: Expr) -> tuple[Sequence[Expr], Expr]:
+    """x/√5 for √5·x/5, which is how SymPy has it."""
+    if coefficient.is_Rational and coefficient.q > 1 and len(factors) > 2:
+        for x in factors:
+            if x.is_Pow and x.exp is S.Half and x.base == coefficient.q:
+                below = sympy.Pow(x.base, -S.Half, evaluate=False)
+                return [below if y is x else y for y in factors], coefficient * x.base
+    return factors, coefficient
 
 
 def _is_low_sum(node: Node) -> bool:

@@ -67,7 +67,7 @@ def theta_document(
             (_theta(notation, *key), notation.node(x)) for key, x in table.items()
         ]
         blocks += [prose("The coefficients ", general, " that are not 0 are"), Equations(rows)]
-    return notation.document(blocks + notation.conditions(conditions))
+    return notation.document(blocks + notation.provisos(conditions))
 
 
 def _theta(notation: Notation, n: int, k: int, m: int) -> Indexed:

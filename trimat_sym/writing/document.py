@@ -42,6 +42,7 @@ class Grid:
     cells: list[list[Node]]
     labels: tuple[str, ...] | None
     otherwise: list[Block]
+    in_text: bool = True  # False if only LaTeX may set it as a matrix
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,11 @@ def matrix_fields(rows: Sequence[Sequence[Expr]], conditions: Iterable[Basic]) -
     }
 
 
+def assumed_fields(relations: Sequence[Basic]) -> dict[str, Any]:
+    """The user's own relations, on which the entries may rest."""
+    return {"assumptions": list(map(Strings(), relations))} if relations else {}
+
+
 def as_json(fields: dict[str, Any]) -> str:
     """One key a line, and one row a line."""
 

@@ -69,7 +69,11 @@ def _punctuated(items: Iterable[_Item]) -> list[_Item]:
             else:
                 mark = "." if words[:1].isupper() else ","
             result[-1] = display.closed(mark)
-        elif result and words.startswith("provided") and str(result[-1][-1]).endswith("."):
+        elif (
+            result
+            and words.startswith(("provided", "assuming"))
+            and str(result[-1][-1]).endswith(".")
+        ):
             item = [f"The result holds {words}"]
         if item != [""]:
             result.append(item)

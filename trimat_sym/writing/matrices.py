@@ -8,37 +8,53 @@ from ..formula.result import Place
 from .document import Block, Equations, Grid, prose
 from .nodes import ZERO, Indexed, Node, Unknown
 from .notation import Notation
+from .plain import Plain
 
 _LARGEST_GRID = 12
 
 
 def matrix_blocks(
-    notation: Notation, head: str, title: Node | None, cells: Mapping[Place, Node], grid: bool
+    notation: Notation, head: str, title: Node | None, cells: Mapping[Place, Node], alone: bool
 ) -> list[Block]:
-    """One matrix if that fits, and else the nonzero entries and the diagonal."""
+    """One matrix if that fits, and else the nonzero entries and the diagonal, equal ones together.
+
+    Text that is copied must stand by itself, so it has a matrix only if that is `alone`, with no
+    definitions; and only if the list would not save a third.
+    """
     size, name = notation.size, Indexed(head, ())
     shown = {place for place, cell in cells.items() if cell is not ZERO}
     shown |= {(n, n) for n in range(size)}
     rest = "; entries that are not listed are 0." if len(shown) < size**2 else "."
+    equal: dict[object, list[Place]] = {}
+    style, whole, saved = Plain(), 0, 0
+    for place in sorted(shown):
+        code = style.flat(cells.get(place, ZERO)).code
+        whole, saved = whole + len(code), saved + len(code) * (code in equal and "(" in code)
+        equal.setdefault(code, []).append(place)
+    rows: list[tuple[Node, ...]] = [
+        (*(notation.at(head, *place) for place in places), cells.get(places[0], ZERO))
+        for places in equal.values()
+    ]
     listed: list[Block] = [
         prose("Let ", name, " = ", title, rest) if title else prose("The matrix is ", name, rest),
-        Equations([(notation.at(head, *place), cells.get(place, ZERO)) for place in sorted(shown)]),
+        Equations(rows, shared=True),
     ]
-    if size > _LARGEST_GRID or not grid:
+    if size > _LARGEST_GRID:
         return listed
-    rows = [[cells.get((n, m), ZERO) for m in range(size)] for n in range(size)]
-    return [Grid(title or name, rows, notation.caption.states, listed)]
+    grid = [[cells.get((n, m), ZERO) for m in range(size)] for n in range(size)]
+    in_text = alone and 3 * saved < whole
+    return [Grid(title or name, grid, notation.caption.states, listed, in_text)]
 
 
 def entry_blocks(
-    notation: Notation, cells: Mapping[Place, Node], whole: bool, grid: bool
+    notation: Notation, cells: Mapping[Place, Node], whole: bool, alone: bool
 ) -> list[Block]:
     """All of the result, or the entries that were asked for."""
     if (caption := notation.caption).is_column:
         time = notation.node(caption.time)
         return [Equations([(Unknown(caption.state(n), time), x) for (n, _), x in cells.items()])]
     if whole:
-        return matrix_blocks(notation, notation.result, notation.title(), cells, grid)
+        return matrix_blocks(notation, notation.result, notation.title(), cells, alone)
     rows: list[tuple[Node, ...]] = [(notation.at(notation.result, *p), x) for p, x in cells.items()]
     return [
         prose("Let ", Indexed(notation.result, ()), " = ", notation.title(), "."),

@@ -10,6 +10,7 @@ from sympy import Basic, Expr, Symbol
 
 from ..formula.result import Caption, Result
 from ..formula.scalar import Scalar, X
+from ..shortening.trees import Atom
 from ..spectrum.source import Source
 from .arranging import Arranger
 from .document import Block, Document, Relation, Relations, Words
@@ -30,6 +31,7 @@ class Notation:
         self._unknowns = (caption.states or ()) if caption.is_column else ()
         names = [*(symbol.name for symbol in self.symbols), *self._functions, *self._unknowns]
         self._taken = set(map(letter, names))
+        self._named: list[str] = []
         times = caption.times | {s for s in self.symbols if s.name == "t"}
         self.arranger = Arranger(times, self.symbols)
         self.node = self.arranger.node
@@ -56,8 +58,18 @@ class Notation:
     def is_free(self, name: str) -> bool:
         return letter(name) not in self._taken
 
+    def may_name(self, name: str) -> bool:
+        """Can this letter stand for a part of a formula? That of a state would mislead."""
+        return self.is_free(name) and name not in (self.caption.states or ())
+
+    def add_names(self, definitions: Iterable[tuple[Atom, object]]) -> None:
+        for name, _ in definitions:
+            self._named.append(name.expr.name)
+            if name.mode:
+                self.arranger.modes.add(name.expr)
+
     def document(self, blocks: list[Block]) -> Document:
-        names = [*(s.name for s in self.symbols), *self._unknowns]
+        names = [*(s.name for s in self.symbols), *self._unknowns, *self._named]
         renamed = self.arranger.names.renamed
         notes = [f"{new} stands for the {kind_of(x)} {x.name}." for x, new in renamed.items()]
         notes += [
@@ -80,6 +92,13 @@ class Notation:
         if f.power is not None:
             return Power(self.node(matrix), self.node(f.power))
         return self.node(f.heading(matrix))
+
+    def provisos(self, conditions: Sequence[Basic]) -> list[Block]:
+        """The relations that the user assumed, and then what else must hold."""
+        assumed = self.caption.assumptions.stated(self.symbols)
+        items = [Relation(self.node(x.lhs), x.rel_op, self.node(x.rhs)) for x in assumed]
+        blocks: list[Block] = [Relations("assuming that", items)] if items else []
+        return blocks + self.conditions(conditions, "and that" if items else "provided that")
 
     def conditions(self, conditions: Sequence[Basic], lead: str = "provided that") -> list[Block]:
         unequal = [c for c in conditions if isinstance(c, sympy.Ne)]

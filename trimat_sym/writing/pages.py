@@ -9,26 +9,39 @@ from sympy import Basic, Expr
 
 from ..formula.formula import matrix_function
 from ..formula.result import Place, Result
+from ..formula.terms import Arranged
+from ..shortening.conversion import as_written
+from ..shortening.search import shorten
 from ..support.errors import InputError
 from ..support.progress import track
-from .document import Document, Words
+from .document import Block, Document, Equations, Words, prose
 from .forms import Written, difference_form, divided_form, recursive_form
 from .matrices import entry_blocks, given_blocks
-from .nodes import ZERO, total
+from .nodes import ZERO, Node, total
 from .notation import Notation
-from .root_names import RootNames
+from .root_names import RootNames, in_roots
 
 
 def sum_form(result: Result, notation: Notation, places: Sequence[Place]) -> Written:
-    """Σ_k θ_n(k,m) f(b_kk), in the order of the diagonal."""
+    """Σ_k θ_n(k,m) f(b_kk), in the order of the diagonal, or what is shorter."""
     result.check_size(places)
-    roots = RootNames(result, notation)
+    roots, arranger = RootNames(result, notation, places), notation.arranger
+    short = shorten(result, places, notation.may_name)
+    notation.add_names(short.definitions)
     cells = {
-        place: total(notation.arranger.entry(roots.arranged(*place)))
-        for place in track(places, "arranging")
+        place: total(arranger.entry(x)) if isinstance(x, Arranged) else arranger.node(as_written(x))
+        for place, x in track(list(short.entries.items()), "arranging")
     }
+    rows: list[tuple[Node, ...]] = [
+        (arranger.node(name.expr), arranger.definition(as_written(x)))
+        for name, x in short.definitions
+    ]
+    after: list[Block] = [prose("where", essential=True), Equations(rows)] if rows else []
+    after += roots.definitions("and" if rows else "where")
     conditions = result.conditions(places if len(places) == 1 else None)
-    return Written(cells, roots.shortened(conditions), after=roots.definitions())
+    pairs = [(x.terms, [-y if x.decays else y for y in x.names]) for x in short.pairs]
+    said = in_roots(conditions, [*roots.named, *pairs])
+    return Written(cells, list(map(short.condition, said)), after=after)
 
 
 # These rearrange θ itself, so only a function of a matrix has them.
@@ -65,9 +78,9 @@ def numbers_document(result: Result, numbers: Mapping[Place, Expr], layout: Layo
 
 def _document(notation: Notation, written: Written, layout: Layout) -> Document:
     blocks = given_blocks(notation) if layout.given else []
-    grid = not (written.before or written.after)  # a matrix that is copied must stand by itself
-    blocks += [*written.before, *entry_blocks(notation, written.cells, layout.entry is None, grid)]
-    blocks += [*written.after, *notation.conditions(written.conditions)]
+    alone = not (written.before or written.after)
+    blocks += [*written.before, *entry_blocks(notation, written.cells, layout.entry is None, alone)]
+    blocks += [*written.after, *notation.provisos(written.conditions)]
     for words, statements in layout.statements:
         blocks += notation.conditions(statements, words) if statements else [Words(words)]
     return notation.document(blocks)

@@ -35,7 +35,7 @@ class _Page:
                 for row in track(block.rows, "writing"):
                     result += self._chain(row, block.shared)
             elif isinstance(block, Grid):
-                result += self._grid(block) or self.blocks(block.otherwise)
+                result += (block.in_text and self._grid(block)) or self.blocks(block.otherwise)
             elif isinstance(block, Prose):
                 parts = (
                     x if isinstance(x, str) else self._glued(self._flat(x)) for x in block.parts

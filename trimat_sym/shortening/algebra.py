@@ -1,0 +1,125 @@
+"""Terms as rational functions of their atoms and calls: multiplied out, or factored by FLINT."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import prod
+
+import sympy
+from flint import fmpq_mpoly, fmpq_mpoly_ctx
+
+from .trees import ZERO, Atom, Call, Factor, Sum, Term, call, is_call, product, single, total
+
+_MOST_TERMS = 200
+_MOST_VARIABLES = 24
+_HIGHEST_DEGREE = 64
+
+
+def monomials(term: Term) -> Sequence[Term]:
+    """Terms that add up to it, multiplied out as far as that stays small."""
+    sums = [(x, e) for x, e in term.powers if isinstance(x, Sum) and 0 < e < 8]
+    if not sums or prod(len(x.terms) ** e for x, e in sums) > _MOST_TERMS:
+        return [term] if term.number else []
+    result: Sequence[Term] = [term.part(lambda *power: power not in sums).scaled(term.number)]
+    for factor, e in sums:
+        inner = [x for summand in factor.terms for x in monomials(summand)]
+        for _ in range(e):
+            result = total(a * b for a in result for b in inner).terms
+    return total(x for y in result for x in monomials(y)).terms
+
+
+def under_one_root(term: Term) -> Term:
+    """√(k/m) for √k/√m, which is how SymPy has it. All radicands but one must be positive."""
+    roots = [(x, e) for x, e in term.powers if isinstance(x, Call) and x.func is sympy.sqrt]
+    roots = [(x, e) for x, e in roots if x.args[0].powers and not x.mode]
+    if len(roots) < 2:
+        return term
+    others = [x for x in roots if not _is_positive(x[0].args[0])]
+    if len(others) > 1:
+        return term
+    # One of them decides which way up the root stands, so that √(m/k) is 1/√(k/m).
+    turn = min(others or roots, key=lambda x: str(getattr(x[0].args[0].powers[0][0], "expr", "")))[
+        1
+    ]
+    root = call(sympy.sqrt, product(x.args[0] ** (e * turn) for x, e in roots))
+    return term.part(lambda *power: power not in roots).scaled(term.number) * root**turn
+
+
+def _is_positive(term: Term) -> bool:
+    return term.number > 0 and all(
+        isinstance(x, Atom) and x.expr.is_positive for x, _ in term.powers
+    )
+
+
+def factored(term: Term) -> Term:
+    """One fraction of irreducible polynomials; the term itself, if it is too large to try.
+
+    Each divisor of the result divides one of the term's.
+    """
+    result = _factored(term)
+    # FLINT does not know i² or the square of a root. They were reduced on the way back, and
+    # then more may cancel.
+    special = any(x.key == "I" or is_call(x, sympy.sqrt) for x in _variables(term, {}).values())
+    return _factored(result) if special else result
+
+
+def _variables(term: Term, found: dict[str, Factor]) -> dict[str, Factor]:
+    for factor, _ in term.powers:
+        if isinstance(factor, Sum):
+            for inner in factor.terms:
+                _variables(inner, found)
+        else:
+            found.setdefault(factor.key, factor)
+    return found
+
+
+def _extent(term: Term) -> tuple[int, int]:
+    """Bounds for its degree, and for its number of terms when it is multiplied out."""
+    degree, count = 0, 1
+    for factor, e in term.powers:
+        inner = list(map(_extent, factor.terms)) if isinstance(factor, Sum) else [(1, 1)]
+        degree += abs(e) * max(d for d, _ in inner)
+        count *= sum(n for _, n in inner) ** min(abs(e), 16)
+    return degree, count
+
+
+def _factored(term: Term) -> Term:
+    variables = _variables(term, {})
+    degree, count = _extent(term)
+    if not 0 < len(variables) <= _MOST_VARIABLES or degree > _HIGHEST_DEGREE or count > 2000:
+        return term
+    ring = fmpq_mpoly_ctx.get(("x", len(variables)), "lex")
+    generators = dict(zip(variables, ring.gens(), strict=True))
+    one = ring.constant(1)
+
+    def fraction(x: Term) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+        above, below = one * x.number, one
+        for factor, e in x.powers:
+            a, b = added(factor) if isinstance(factor, Sum) else (generators[factor.key], one)
+            above, below = (above * a**e, below * b**e) if e > 0 else (above * b**-e, below * a**-e)
+        return above, below
+
+    def added(x: Sum) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+        above, below = one * 0, one
+        for a, b in map(fraction, x.terms):
+            shared = below.gcd(b)
+            above, below = above * (b / shared) + a * (below / shared), below * (b / shared)
+        return above, below
+
+    def back(polynomial: fmpq_mpoly) -> Term:
+        constant, factors = polynomial.factor()
+        return product([Term(constant), *(summed(x) ** int(e) for x, e in factors)])
+
+    def summed(polynomial: fmpq_mpoly) -> Term:
+        terms = []
+        for exponents, c in sorted(polynomial.terms(), key=lambda x: sum(x[0])):
+            powers = zip(variables.values(), exponents, strict=True)
+            terms.append(product([Term(c), *(single(x, int(e)) for x, e in powers if e)]))
+        return total(terms)
+
+    above, below = fraction(term)
+    if not above or not below:
+        return term if above else ZERO
+    shared = above.gcd(below)
+    divisor = back(below / shared)
+    return back(above / shared) / divisor if divisor.number else term

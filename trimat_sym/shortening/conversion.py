@@ -1,0 +1,99 @@
+"""From SymPy's expressions to terms, and back."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+from flint import fmpq
+from sympy import Add, Expr, Mul, Pow
+
+from ..fields.roots import Root, RootSum
+from ..symbolic import guards
+from ..symbolic.constructors import number
+from .trees import UNIT_I, Atom, Call, Factor, Sum, Term, call, product, single, total
+
+
+class Modes(Add):
+    """A sum of values of f. Its terms are in the order in which they are to be read."""
+
+
+class Reader:
+    """Terms can be compared only if one reader made them."""
+
+    def __init__(self) -> None:
+        self._terms: dict[Expr, Term] = {sympy.I: single(UNIT_I)}
+        self._functions: dict[Any, str] = {}
+
+    def __call__(self, expr: Expr) -> Term:
+        if (term := self._terms.get(expr)) is None:
+            term = self._terms[expr] = self._read(expr)
+        return term
+
+    def atom(self, symbol: Expr) -> Atom:
+        atom = self(symbol).powers[0][0]
+        assert isinstance(atom, Atom)
+        return atom
+
+    def _read(self, expr: Any) -> Term:
+        if expr.is_Rational:
+            return Term(fmpq(expr.p, expr.q))
+        if expr.is_Add or expr.is_Mul:
+            return (total if expr.is_Add else product)(map(self, expr.args))
+        if expr.is_Pow and not guards.is_huge(expr):
+            base, exponent = expr.args
+            if not (exponent.is_Rational and exponent.q <= 2):
+                return call(Pow, self(base), self(exponent))
+            if abs(exponent.p) < 100 or not base.is_number:
+                inner = self(base)
+                return (inner if exponent.q == 1 else call(sympy.sqrt, inner)) ** exponent.p
+        elif _is_plain_call(expr):
+            own = getattr(sympy, expr.func.__name__, None) is expr.func
+            name = expr.func.__name__ if own else f"f{len(self._functions)}"
+            name = self._functions.setdefault(expr.func, name)
+            return single(Call(expr.func, list(map(self, expr.args)), name))
+        plain = expr.is_Symbol or expr.is_NumberSymbol or expr.is_Float or isinstance(expr, Root)
+        return single(Atom(expr, f"x{len(self._terms):04}", not plain))
+
+
+def _is_plain_call(expr: Expr) -> bool:
+    bound = isinstance(expr, Root | RootSum) or not all(isinstance(x, Expr) for x in expr.args)
+    return isinstance(expr, sympy.Function) and not bound
+
+
+def as_written(term: Term) -> Expr:
+    """Unevaluated, for the page."""
+    factors = [_written(x) if e == 1 else _power(x, e) for x, e in term.powers]
+    factors[:0] = [number(term.number)] * (term.number != 1 or not factors)
+    return factors[0] if len(factors) == 1 else Mul(*factors, evaluate=False)
+
+
+def _power(factor: Factor, e: int) -> Expr:
+    if isinstance(factor, Call) and factor.func is sympy.sqrt:
+        return Pow(as_written(factor.args[0]), sympy.Rational(e, 2), evaluate=False)
+    return Pow(_written(factor), e, evaluate=False)
+
+
+def _written(factor: Factor) -> Expr:
+    if isinstance(factor, Atom):
+        return factor.expr
+    if isinstance(factor, Sum):
+        terms = sorted(factor.terms, key=lambda x: x.mode)  # 1 − exp(−t)
+        return (Modes if factor.mode else Add)(*map(as_written, terms), evaluate=False)
+    return factor.func(*map(as_written, factor.args), evaluate=False)
+
+
+def evaluated(term: Term) -> Expr:
+    """An ordinary expression."""
+    powers = [_evaluated(x) if e == 1 else _evaluated(x) ** e for x, e in term.powers]
+    held = [x for x in powers if guards.is_huge(x)]
+    rest = Mul(number(term.number), *(x for x in powers if x not in held))
+    return Mul(*Mul.make_args(rest), *held, evaluate=False) if held else rest
+
+
+def _evaluated(factor: Factor) -> Expr:
+    if isinstance(factor, Atom):
+        return factor.expr
+    if isinstance(factor, Sum):
+        return Add(*map(evaluated, factor.terms))
+    return factor.func(*map(evaluated, factor.args))

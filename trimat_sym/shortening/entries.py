@@ -1,0 +1,133 @@
+"""The ways to write each entry. The work is bounded by its size, and never by a clock."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from sympy import Add, Expr, Mul
+
+from ..formula.result import Place, Result
+from ..formula.terms import Arranged
+from .algebra import monomials, under_one_root
+from .conversion import Reader
+from .modes import differences, over_exponentials, over_first, paired
+from .sums import collected, in_groups, primitive, reduced, with_squares
+from .trees import Factor, Sum, Term, rewriter, shortest, total
+
+_LONGEST = 600  # of an entry
+_PATIENCE = 8  # so many entries in a row may gain nothing, before the longer ones are left alone
+_FEW_TERMS = 100  # in all entries, for these to get names even so
+_GAIN = 2
+
+Rewrite = Callable[[Term], Term]
+
+
+class Options(NamedTuple):
+    given: Term
+    plain: Sequence[Term]
+    hyperbolic: Sequence[Term] = ()
+
+    def best(self, hyperbolic: bool, brief: bool) -> Term:
+        options = (hyperbolic and self.hyperbolic) or self.plain
+        return min(options, key=lambda x: x.brief if brief else x.size)
+
+
+class Rewriting:
+    """What the rewritings need to know of one result."""
+
+    def __init__(self, result: Result) -> None:
+        read, flow, caption = Reader(), result.flow(), result.caption
+        source = flow.spectrum.source if flow else caption.matrix
+        terms = (y for x in (source.entries.values() if source else ()) for y in Add.make_args(x))
+        powers = {y for x in terms for y in Mul.make_args(x) if y.is_Pow and y.base.is_Symbol}
+        below = sorted((x.base for x in powers if x.exp.is_Integer and x.exp < 0), key=str)
+        self.read = read
+        self.divisors = {read.atom(x).key for x in below}  # the matrix itself divides by these
+        self.times = {read.atom(x).key for x in sorted(caption.times, key=str)}
+        self._zeros = [total(monomials(read(x))) for x in caption.assumptions.equalities]
+        self._under_one_root = rewriter(lambda _: None, under_one_root)
+        self.polish = rewriter(self._polished, self._grouped)
+
+    def _grouped(self, term: Term) -> Term:
+        joined = under_one_root(term)
+        return in_groups(term, self.divisors) if joined is term else self.polish(joined)
+
+    def _polished(self, factor: Factor) -> Term | None:
+        """A sum in a coefficient or in an argument."""
+        if not isinstance(factor, Sum) or factor.mode or (factor.size < 5 and not self._zeros):
+            return None
+        short = with_squares(reduced(factor.terms, self._zeros))
+        return short if short.size + _GAIN <= factor.size else None
+
+    def options(
+        self, arranged: Mapping[Place, Arranged], in_gaps: Rewrite | None, first: Sequence[Expr]
+    ) -> dict[Place, Options]:
+        """For the entries that were looked at; the others stay as they are.
+
+        `in_gaps` must be applied to all. The terms of the roots in `first` precede their partners'.
+        """
+        found: dict[Place, Options] = {}
+        known: dict[str, Options] = {}
+        spread: dict[str, list[Term]] = {}
+        patience = _PATIENCE
+        small = sum(len(x.terms) for x in arranged.values()) <= _FEW_TERMS
+        for place, entry in sorted(arranged.items(), key=lambda x: len(x[1].terms)):
+            if patience <= 0 and not (in_gaps or small):
+                break
+            front, terms = self.read(entry.front), self._terms(entry, first)
+            given = front * total(terms)
+            if given.key in known:
+                pass
+            elif patience <= 0 or given.size > _LONGEST:
+                known[given.key] = Options(given, [in_gaps(given) if in_gaps else given])
+            else:
+                terms = spread[given.key] = [front * primitive(x) for x in terms]
+                known[given.key] = self._options(given, list(map(in_gaps or _same, terms)))
+                gained = known[given.key].best(False, False) is not given
+                patience = _PATIENCE if gained else patience - (len(terms) > 2)
+            found[place] = known[given.key]
+        _factor_alike(known, spread)
+        return {place: known[found[place].given.key] for place in arranged if place in found}
+
+    def _terms(self, entry: Arranged, first: Sequence[Expr]) -> list[Term]:
+        parts = list(entry.terms)
+        for i in range(1, len(parts)) if first else ():
+            if parts[i].value.has(*first) and not parts[i - 1].value.has(*first):
+                parts[i - 1], parts[i] = parts[i], parts[i - 1]
+        return list(total(self.read(c) * self.read(value) for c, value in parts).terms)
+
+    def _options(self, given: Term, terms: Sequence[Term]) -> Options:
+        waves = paired(terms, False)
+        plain = self._forms(waves)
+        if waves is terms:  # the engine's form stays, unless another is clearly shorter
+            gain = max(_GAIN, given.size // 16)
+            shorter = [x for x in plain if max(given.size - x.size, given.brief - x.brief) >= gain]
+            plain = [self._under_one_root(given), *shorter]
+        hyperbolic = paired(waves, True)
+        return Options(given, plain, () if hyperbolic is waves else self._forms(hyperbolic))
+
+    def _forms(self, terms: Sequence[Term]) -> list[Term]:
+        if self._zeros:  # the constant part may shorten as a whole
+            terms = [total(x for x in terms if not x.mode), *(x for x in terms if x.mode)]
+        terms = [self.polish(x) for x in terms if x.number]
+        best = collected(terms)
+        if (whole := over_exponentials(terms)) is not None:
+            best = shortest(best, self.polish(whole))
+        return [best, *map(self.polish, differences(terms))]
+
+
+def _same(term: Term) -> Term:
+    return term
+
+
+def _factor_alike(known: dict[str, Options], spread: Mapping[str, Sequence[Term]]) -> None:
+    """Where one entry has (1 − e^(−t))², the others show that factor too, if they have it."""
+    best = (x.best(False, False) for x in known.values())
+    raised = {
+        x.key for term in best for x, e in term.powers if e > 1 and isinstance(x, Sum) and x.mode
+    }
+    for key, terms in spread.items() if raised else ():
+        alike = over_first(terms) if len(terms) == 2 else None
+        if alike and any(x.key in raised for x, _ in alike.powers):
+            known[key] = Options(known[key].given, [alike])

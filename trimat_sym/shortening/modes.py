@@ -1,0 +1,157 @@
+"""Other ways to write an entry, from what its exponentials have to do with each other."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from itertools import combinations
+from typing import NamedTuple
+
+import sympy
+from flint import fmpq, fmpq_mat
+from sympy import S, cos, cosh, exp, sin, sinh
+
+from .algebra import factored, monomials
+from .sums import collected
+from .trees import ONE, UNIT_I, Atom, Call, Term, call, is_call, rewriter, single, total, walk
+
+_HALF = fmpq(1, 2)
+_MOST_PAIRED = 8
+
+
+class _Exponential(NamedTuple):
+    """A term, as coefficient · exp(exponent)."""
+
+    coefficient: Term
+    exponent: Sequence[Term]  # multiplied out
+
+
+def _split(term: Term) -> _Exponential:
+    calls = [(x, e) for x, e in term.powers if isinstance(x, Call) and x.func is exp]
+    exponent = total(y.scaled(e) for x, e in calls for y in monomials(x.args[0]))
+    return _Exponential(
+        term.part(lambda x, _: not is_call(x, exp)).scaled(term.number), exponent.terms
+    )
+
+
+def _exp(exponent: Sequence[Term]) -> Term:
+    return call(exp, collected(exponent)) if exponent else ONE
+
+
+def _is_imaginary(term: Term) -> bool:
+    return any(x is UNIT_I for x, _ in term.powers)
+
+
+def _has_root(term: Term) -> bool:
+    return any(is_call(x, sympy.sqrt) for x, _ in term.powers)
+
+
+def paired(terms: Sequence[Term], hyperbolic: bool) -> Sequence[Term]:
+    """Two exponentials as cos and sin, if they are conjugate; if asked, others as cosh and sinh.
+
+    a·e^(m+h) + b·e^(m−h) = e^m·((a + b)·cosh h + (a − b)·sinh h).
+    """
+    if not 1 < len(terms) <= _MOST_PAIRED:
+        return terms
+    parts, result = list(map(_split, terms)), {i: [x] for i, x in enumerate(terms)}
+    free = {i for i, x in enumerate(parts) if x.exponent and not x.coefficient.mode}
+    for i, j in combinations(sorted(free), 2):
+        if i in free and j in free and (pair := _pair(parts[i], parts[j], hyperbolic)):
+            result[i], result[j] = pair, []
+            free -= {i, j}
+    return terms if all(result.values()) else [x for found in result.values() for x in found]
+
+
+def _pair(first: _Exponential, second: _Exponential, hyperbolic: bool) -> list[Term] | None:
+    (a, u), (b, v) = first, second
+    if not (hyperbolic or any(map(_is_imaginary, u))):
+        return None
+    mean = total(x.scaled(_HALF) for x in (*u, *v)).terms
+    half = total([*u, *(-x for x in mean)]).terms
+    if not half:
+        return None
+    waves = all(map(_is_imaginary, half))
+    if waves:
+        if any(map(_is_imaginary, mean)) and not hyperbolic:
+            return None
+        half = [x / single(UNIT_I) for x in half]
+    else:
+        at_roots = all(map(_has_root, half)) and not any(map(_has_root, mean))
+        alike = a.shape == b.shape and abs(a.weight) == abs(b.weight)
+        if not (hyperbolic and (not mean or at_roots or alike)):
+            return None
+    if sum(1 if x.number < 0 else -1 for x in half) > 0:
+        a, b, half = b, a, [-x for x in half]
+    angle, decay = collected(half), _exp(mean)
+    even = call(cos if waves else cosh, angle)
+    odd = call(sin, angle) * single(UNIT_I) if waves else call(sinh, angle)
+    return [factored(a + b) * decay * even, factored(a - b) * decay * odd]
+
+
+def differences(terms: Sequence[Term]) -> Iterator[Term]:
+    """Σ c_k·v_k as (Σ c_k)·v_j + Σ c_k·(v_k − v_j), as in Theorem 3.1, where Σ c_k is simple.
+
+    Sines take no part, as they start at 0 where the other values start at 1.
+    """
+    odd = [x for x in terms if any(is_call(y, sin, sinh) for y, _ in x.powers)]
+    even = [x for x in terms if x not in odd]
+    values = [x.part(lambda factor, _: factor.mode) for x in even]
+    if len(even) != 2 or all(any(map(_has_root, walk(x))) for x in values):
+        return  # two conjugate values are better kept alike
+    a, b = (x / value for x, value in zip(even, values, strict=True))
+    whole = factored(a + b) if min(a.size, b.size) > 1 else a
+    if whole.number and whole.size < min(a.size, b.size):
+        step = values[0] - values[1]
+        yield total([whole * values[1], a * step, *odd])
+        yield total([whole * values[0], -b * step, *odd])
+
+
+def over_first(terms: Sequence[Term]) -> Term:
+    """With the first term's exponential in front: e^(−t)·(1 − e^(−t))."""
+    parts = list(map(_split, terms))
+    back = [-x for x in parts[0].exponent]
+    rest = [c * _exp(total([*exponent, *back]).terms) for c, exponent in parts]
+    return _exp(parts[0].exponent) * collected(rest)
+
+
+def over_exponentials(terms: Sequence[Term]) -> Term | None:
+    """Factored as a polynomial in the exponentials: 4·e^(−t)·(1 − e^(−t))³.
+
+    None if there is no relation among the exponents, for then nothing can factor.
+    """
+    parts = list(map(_split, terms)) if len(terms) > 2 else []
+    shapes = {x.shape: x for part in parts for x in part.exponent}
+    rows = [[{x.shape: x.weight for x in u}.get(s, fmpq(0)) for s in shapes] for _, u in parts]
+    distinct = list(dict.fromkeys(map(tuple, rows)))
+    if len(distinct) < 3 or fmpq_mat([[1, *row] for row in distinct]).rank() == len(distinct):
+        return None
+    # Each monomial in the exponents gives one variable, of which all exponentials are powers.
+    columns = list(zip(*rows, strict=True))
+    steps = [reduce(fmpq.gcd, x) * (1 if max(x, key=abs) > 0 else -1) for x in columns]
+    variables = [Atom(S.One, f"e{j}", True) for j in range(len(shapes))]
+    units = {
+        variable.key: x.scaled(step / x.weight)
+        for variable, x, step in zip(variables, shapes.values(), steps, strict=True)
+    }
+    polynomial = []
+    for (coefficient, _), row in zip(parts, rows, strict=True):
+        powers = zip(variables, row, steps, strict=True)
+        polynomial.append(
+            coefficient * Term(fmpq(1), [(x, int((c / s).p)) for x, c, s in powers if c])
+        )
+
+    def restored(term: Term) -> Term:
+        if not (exponent := [units[x.key].scaled(e) for x, e in term.powers if x.key in units]):
+            return term
+        return term.part(lambda x, _: x.key not in units).scaled(term.number) * _exp(exponent)
+
+    def tidied(factor: object) -> Term | None:
+        inner = getattr(factor, "terms", None)
+        if not inner:
+            return None
+        return (
+            collected([-x for x in inner]).scaled(-1) if inner[0].number < 0 else collected(inner)
+        )
+
+    result = factored(total(polynomial))
+    return rewriter(tidied)(rewriter(lambda _: None, restored)(result))

@@ -1,0 +1,28 @@
+"""The printed form as SymPy expressions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from sympy import Expr, ImmutableMatrix, Symbol
+
+from ..formula.result import Result
+from ..formula.terms import Arranged, multiplied
+from ..symbolic.constructors import sparse_matrix
+from .conversion import evaluated
+from .search import shorten
+
+Definitions = list[tuple[Symbol, Expr]]
+
+
+def named_form(
+    result: Result, is_free: Callable[[str], bool]
+) -> tuple[Definitions, ImmutableMatrix]:
+    result.check_size(result.places())
+    short = shorten(result, result.places(), is_free)
+    cells = {
+        place: multiplied(x) if isinstance(x, Arranged) else evaluated(x)
+        for place, x in short.entries.items()
+    }
+    definitions = [(name.expr, evaluated(value)) for name, value in short.definitions]
+    return definitions, sparse_matrix(result.shape, {p: x for p, x in cells.items() if x != 0})

@@ -1,0 +1,74 @@
+"""The two roots of a quadratic under names, as textbooks have α and β."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import sympy
+from flint import fmpq
+from sympy import Expr, Symbol
+
+from ..formula.root_terms import RootTerms
+from .algebra import factored
+from .conversion import Reader
+from .trees import Sum, Term, call, shortest
+
+_HALF = fmpq(1, 2)
+
+
+class NamedPair(NamedTuple):
+    terms: RootTerms
+    names: Sequence[Symbol]  # α and β
+    decays: bool  # then the roots are −α and −β, and α is the faster rate
+
+    @property
+    def roots(self) -> list[Expr]:
+        """In the order of the root set, which starts with mean + half_gap."""
+        return [-x for x in self.names[::-1]] if self.decays else list(self.names)
+
+
+def named_pair(terms: RootTerms, names: Sequence[Symbol], in_time: bool) -> NamedPair:
+    """In a flow, the names are decay rates if the sum of the roots has only minus signs."""
+    roots = terms.roots
+    above = sympy.numer(roots.field.to_sympy(roots.pair.mean))
+    signs = [x.as_coeff_Mul()[0] for x in sympy.Add.make_args(above.expand())]
+    return NamedPair(terms, names, in_time and all(x < 0 for x in signs))
+
+
+def defined(pair: NamedPair, read: Reader, polish: Callable[[Term], Term]) -> tuple[Term, Term]:
+    """α and β: by the school formula (s ± √(s² − 4c))/2, or as mean ± half the gap."""
+    roots = pair.terms.roots
+    c, b, _ = (read(roots.field.to_sympy(x)) for x in roots.q)
+    s, c = (polish(x) for x in (b if pair.decays else -b, c))
+    half_gap = polish(read(roots.half_gap))
+    alpha, beta = (
+        shortest(s.scaled(_HALF) + x, (s + x.scaled(2)).scaled(_HALF))
+        for x in (half_gap, -half_gap)
+    )
+    rest = s - read(pair.names[0])
+    if s.number and pair.terms.may_swap:
+        _, scale, radicand = (read(roots.field.to_sympy(x)) for x in roots.pair)
+        nested = (s if s.number > 0 else -s) ** 2 - c.scaled(4)
+        expanded = polish((scale**2 * radicand).scaled(4))
+        # The sum is likely to get a name, and then costs less in the nested form.
+        discriminant = nested if nested.size - s.size // 2 <= expanded.size else expanded
+        school = (s + call(sympy.sqrt, discriminant)).scaled(_HALF)
+        if school.size - s.size // 2 < alpha.size:
+            return school, rest
+    return alpha, beta if beta.size <= rest.size + 3 else rest
+
+
+def norms(pair: NamedPair, others: Sequence[Expr], read: Reader) -> Iterator[tuple[Sum, Term]]:
+    """The quadratic at each other eigenvalue, as a polynomial and as (α − k)(β − k)."""
+    roots = pair.terms.roots
+    c, b, _ = (read(roots.field.to_sympy(x)) for x in roots.q)
+    first, second = map(read, pair.roots)
+    for x in map(read, others):
+        value = factored(x**2 + b * x + c)
+        above = [(factor, e) for factor, e in value.powers if e > 0]
+        if len(above) == 1 and isinstance(factor := above[0][0], Sum) and above[0][1] == 1:
+            rest = value.part(lambda _, e: e < 0).scaled(value.number)
+            gaps = (x - second) * (x - first) if pair.decays else (first - x) * (second - x)
+            if gaps.size < factor.size:
+                yield factor, gaps / rest

@@ -1,0 +1,171 @@
+"""Try the rewritings on a result, within bounds, and keep what is shortest as a whole.
+
+Three choices must be the same in all entries, so each combination is carried out to the end:
+whether pairs of roots have names, whether exponentials pair up as cosh and sinh, and whether an
+entry is measured as it stands or as if its functions had names.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain, count
+from typing import NamedTuple
+
+from sympy import Basic, Expr, Ne, Symbol
+
+from ..formula.result import Place, Result
+from ..formula.terms import Arranged
+from ..support.progress import track
+from .conversion import as_written
+from .entries import Rewriting
+from .naming import Name, give_letters, with_names
+from .pairs import NamedPair, defined, named_pair, norms
+from .trees import Atom, Term, rewriter, single, total, walk
+
+ROOT_LETTERS = "alpha beta gamma delta mu nu rho sigma kappa xi chi psi".split()
+_LONGEST_NAMED = 2500
+_FOR_PLAIN = 0.9  # a later combination must be this much shorter
+
+
+@dataclass(frozen=True)
+class Shortened:
+    """A result as it is printed."""
+
+    entries: Mapping[Place, Arranged | Term]  # as the engine arranged it, where nothing is shorter
+    definitions: Sequence[tuple[Atom, Term]]  # each uses only those before it
+    pairs: Sequence[NamedPair]
+    condition: Callable[[Basic], Basic]  # writes one in the names
+
+
+class _Attempt(NamedTuple):
+    size: int
+    arranged: Mapping[Place, Arranged]
+    changed: Mapping[Place, Term]
+    roots: Sequence[tuple[Atom, Term]]
+    names: Sequence[Name]
+    pairs: Sequence[NamedPair]
+
+
+def shorten(result: Result, places: Sequence[Place], is_free: Callable[[str], bool]) -> Shortened:
+    """`is_free` tells which letters may be used as names."""
+    rewriting = Rewriting(result)
+    pairs = _pairs(result, places, is_free)
+    attempts = _attempts(result, places, pairs, rewriting)
+    if pairs and attempts[0].size <= _LONGEST_NAMED:
+        attempts += _attempts(result, places, [], rewriting)
+    best = attempts[0]
+    for attempt in attempts[1:]:
+        best = attempt if attempt.size < _FOR_PLAIN * best.size else best
+    taken = {x.name for pair in best.pairs for x in pair.names}
+    definitions = _in_order([*best.roots, *((x.atom, x.value) for x in best.names)], best.changed)
+    own = {x.atom for x in best.names}
+    unlettered = [x for x in definitions if x[0] in own]
+    terms = [*best.changed.values(), *(value for _, value in definitions)]
+    give_letters(unlettered, terms, lambda x: is_free(x) and x not in taken)
+    condition = partial(_condition, rewriting, best.names)
+    return Shortened({**best.arranged, **best.changed}, definitions, best.pairs, condition)
+
+
+def _condition(rewriting: Rewriting, names: Sequence[Name], old: Basic) -> Basic:
+    """An inequality with squares completed, and in the names."""
+    if not isinstance(old, Ne) or not old.lhs.is_Add or len(old.lhs.args) > 12:
+        return old
+    plain = rewriting.read(old.lhs) - rewriting.read(old.rhs)
+    short = rewriting.polish(plain)
+    for name in names:
+        short = name.replace(short)
+    if len(short.powers) == 1 and short.powers[0][1] > 0:
+        short = single(short.powers[0][0])
+    if short.size + 2 > plain.size:
+        return old
+    right = [-x for x in short.terms if x.number < 0] if len(short.terms) == 2 else []
+    right = right if len(right) == 1 else []
+    return Ne(as_written(total([short, *right])), as_written(total(right)), evaluate=False)
+
+
+def _pairs(
+    result: Result, places: Sequence[Place], is_free: Callable[[str], bool]
+) -> list[NamedPair]:
+    possible = [x for x in result.roots() if x.roots.degree == 2 and not x.is_real_form()]
+    used = {id(x) for place in places for x in result.roots(place)} if possible else ()
+    letters = filter(is_free, chain(ROOT_LETTERS, ("alpha" * n for n in count(2))))
+    in_time = result.caption.time is not None and result.flow() is not None
+    return [
+        named_pair(x, [Symbol(next(letters)), Symbol(next(letters))], in_time)
+        for x in possible
+        if id(x) in used
+    ]
+
+
+def _attempts(
+    result: Result, places: Sequence[Place], pairs: Sequence[NamedPair], rewriting: Rewriting
+) -> list[_Attempt]:
+    read, naming = rewriting.read, {x.terms.roots.polynomial: x.roots for x in pairs}
+    arranged = {place: result.arranged(*place, naming) for place in track(places, "arranging")}
+    roots: list[tuple[Atom, Term]] = []
+    gaps: dict[str, Term] = {}
+    for pair in pairs:
+        both = defined(pair, read, rewriting.polish)
+        roots += zip(map(read.atom, pair.names), both, strict=True)
+        for polynomial, gap in norms(pair, _others(pair, pairs), read):
+            gaps[polynomial.key] = gap.scaled(polynomial.sign)
+    in_gaps = rewriter(lambda x: gaps[x.key].scaled(x.sign) if x.key in gaps else None)
+    faster = [x.names[0] for x in pairs if x.decays]
+    options = rewriting.options(arranged, in_gaps if gaps else None, faster)
+    attempts, seen = [], set()
+    values, complete = [value for _, value in roots], len(options) == len(arranged)
+    for hyperbolic in (False, True) if not pairs else (False,):
+        for brief in False, True:
+            chosen = {place: x.best(hyperbolic, brief) for place, x in options.items()}
+            if (keys := tuple(x.key for x in chosen.values())) not in seen:
+                seen.add(keys)
+                size, named, new, names = _named(chosen, values, rewriting.times, complete)
+                changed = {p: x for p, x in named.items() if x is not options[p].given}
+                own = [(atom, value) for (atom, _), value in zip(roots, new, strict=True)]
+                attempts.append(_Attempt(size, arranged, changed, own, names, pairs))
+    return attempts
+
+
+def _others(pair: NamedPair, pairs: Sequence[NamedPair]) -> list[Expr]:
+    """The other eigenvalues that are short: the plain ones, and those with names."""
+    spectrum = pair.terms.spectrum
+    plain = [x.expr for i, x in enumerate(spectrum.eigenvalues) if i not in spectrum.root_sets]
+    return plain + [x for other in pairs if other is not pair for x in other.roots]
+
+
+def _named(
+    entries: Mapping[Place, Term], roots: Sequence[Term], times: set[str], complete: bool
+) -> tuple[int, dict[Place, Term], list[Term], list[Name]]:
+    """The length with names, equal entries counted once; the entries, the roots, and the names."""
+    distinct = list({x.key: x for x in entries.values()}.values())
+    terms, names = [*distinct, *roots], list[Name]()
+    if complete and sum(x.size for x in terms) <= _LONGEST_NAMED:
+        terms, names = with_names(terms, times)
+    new = {old.key: x for old, x in zip(distinct, terms, strict=False) if x is not old}
+    size = sum(x.size for x in terms) + sum(x.value.size + 2 for x in names) + len(roots)
+    return size, {p: new.get(x.key, x) for p, x in entries.items()}, terms[len(distinct) :], names
+
+
+def _in_order(
+    definitions: list[tuple[Atom, Term]], entries: Mapping[Place, Term]
+) -> list[tuple[Atom, Term]]:
+    """As they are met, but each after those that it uses, and constants before what varies."""
+    ordered: dict[str, tuple[Atom, Term]] = {}
+    by_key = {atom.key: (atom, value) for atom, value in definitions}
+
+    def visit(key: str) -> None:
+        if key in by_key and key not in ordered:
+            scan(by_key[key][1])
+            ordered[key] = by_key[key]
+
+    def scan(term: Term) -> None:
+        for factor, _ in (power for x in walk(term) for power in x.powers):
+            visit(factor.key)
+
+    for term in entries.values() if by_key else ():
+        scan(term)
+    for key in by_key:
+        visit(key)
+    return sorted(ordered.values(), key=lambda x: x[0].mode)

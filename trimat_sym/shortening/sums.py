@@ -1,0 +1,153 @@
+"""Shorter ways to write one sum: common factors, squares, and what the assumptions allow."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from functools import reduce
+
+from flint import fmpq
+
+from .algebra import monomials
+from .trees import Factor, Sum, Term, product, shortest, single, total
+
+_GAIN = 2  # what one more pair of brackets must save
+_MOST_TERMS = 24
+_FEW_TERMS = 12
+
+
+def common(terms: Sequence[Term]) -> Term:
+    """The powers that all terms have, above the line or below it."""
+    shared = {x.key: (x, e) for x, e in terms[0].powers}
+    for term in terms[1:]:
+        pairs = ((shared[x.key], e) for x, e in term.powers if x.key in shared)
+        shared = {x.key: (x, min(a, b, key=abs)) for (x, a), b in pairs if a * b > 0}
+    return Term(fmpq(1), shared.values())
+
+
+def _content(terms: Sequence[Term]) -> fmpq:
+    return reduce(fmpq.gcd, (abs(x.number) for x in terms))
+
+
+def primitive(term: Term) -> Term:
+    """Its sums with whole numbers that share no factor, so that equal ones are seen to be."""
+    for factor, e in term.powers:
+        if isinstance(factor, Sum) and not factor.mode and (c := _content(factor.terms)) != 1:
+            whole = total(x.scaled(1 / c) for x in factor.terms).scaled(c)
+            term = term / single(factor, e) * whole**e
+    return term
+
+
+def _pulled(terms: Sequence[Term], deep: bool) -> Term:
+    """With the common factors in front; also the common number, if that is shorter."""
+    front = common(terms)
+    inner = [x / front for x in terms] if front.powers else list(terms)
+    whole = _content(inner)
+    contents = [fmpq(whole.p), fmpq(1), whole]
+    first = min(inner, key=lambda x: x.mode)
+    turn = first.number < 0 and (first.mode or any(x.mode for x in inner) or len(inner) > 2)
+    turn = turn or all(x.number < 0 for x in inner)
+    options = []
+    for content in dict.fromkeys(-x if turn else x for x in contents):
+        scaled = inner if content == 1 else [x.scaled(1 / content) for x in inner]
+        options.append(front.scaled(content) * total(_grouped(scaled) if deep else scaled))
+    return shortest(*options)
+
+
+def _has_gaps(term: Term) -> bool:
+    """Is there a sum in it of fractions with sums below the line?"""
+    inner = (x for factor, _ in term.powers if isinstance(factor, Sum) for x in factor.terms)
+    return any(e < 0 and isinstance(factor, Sum) for x in inner for factor, e in x.powers)
+
+
+def _grouped(terms: Sequence[Term]) -> Sequence[Term]:
+    """Horner's scheme, greedily: bracket the terms that share a factor, where that saves most.
+
+    Terms over different gaps stay apart, since each belongs to one eigenvalue, as in Bateman's
+    formula.
+    """
+    while 2 < len(terms) <= _MOST_TERMS:
+        holding: dict[object, list[int]] = {}
+        for i, term in enumerate(terms):
+            for factor, e in term.powers:
+                holding.setdefault((factor.key, e > 0), []).append(i)
+        best, chosen = _GAIN - 1, tuple[int, ...]()
+        for group in dict.fromkeys(tuple(x) for x in holding.values() if 1 < len(x) < len(terms)):
+            joined = _pulled([terms[i] for i in group], False)
+            gain = sum(terms[i].size + 1 for i in group) - 1 - joined.size
+            if gain > best and not _has_gaps(joined):
+                best, chosen = gain, group
+        if not chosen:
+            break
+        joined = _pulled([terms[i] for i in chosen], True)
+        terms = [
+            joined if i == chosen[0] else x for i, x in enumerate(terms) if i not in chosen[1:]
+        ]
+    return terms
+
+
+def collected(terms: Sequence[Term]) -> Term:
+    """The sum of the terms, with common factors taken out where that is shorter."""
+    plain = total(terms)
+    if not 1 < len(terms := plain.terms) <= 4 * _MOST_TERMS:
+        return plain
+    short = _pulled(terms, True)
+    return short if short.size + _GAIN <= plain.size else plain
+
+
+def with_squares(terms: Sequence[Term], depth: int = 2) -> Term:
+    """As `collected`, but squares are completed: (a − d)² + 4bc."""
+    best = collected(terms)
+    for square in terms if depth and 2 < len(terms) <= _FEW_TERMS else ():
+        if not square.powers or any(e % 2 for _, e in square.powers):
+            continue
+        root = Term(fmpq(1), [(x, e // 2) for x, e in square.powers])
+        own = {x.key for x, _ in root.powers}
+        linear = [
+            x for x in (y / root for y in terms) if not any(z.key in own for z, _ in x.powers)
+        ]
+        if linear:
+            base = total([root, *(x.scaled(1 / (2 * square.number)) for x in linear)])
+            rest = total([*terms, *monomials((base**2).scaled(-square.number))]).terms
+            if len(rest) <= len(terms) - 2:
+                completed = (_pulled(base.terms, True) ** 2).scaled(square.number)
+                found = completed + with_squares(rest, depth - 1)
+                best = found if found.size + _GAIN <= best.size else best
+    return best
+
+
+def reduced(terms: Sequence[Term], zeros: Sequence[Term]) -> Sequence[Term]:
+    """Add multiples of what is assumed to be 0, as long as that shortens: 1 − a − g is c + u."""
+    best = collected(terms).size
+    while zeros and len(terms) <= _FEW_TERMS:
+        options = []
+        for zero in zeros:
+            quotients = {q.key: q for x in terms for y in zero.terms for q in [x / y]}
+            for q in (q for q in quotients.values() if all(e > 0 for _, e in q.powers)):
+                options.append(total([*terms, *(-q * y for y in zero.terms)]).terms)
+        sizes = [collected(x).size if x else best for x in options]
+        if min(sizes, default=best) >= best:
+            break
+        best = min(sizes)
+        terms = options[sizes.index(best)]
+    return terms
+
+
+def divided_through(factor: Factor, divisors: Collection[str]) -> Term:
+    """V·α − Q as V·(α − Q/V), for the symbols by which the matrix itself divides."""
+    if not isinstance(factor, Sum):
+        return single(factor)
+    terms = monomials(single(factor))
+    highest: dict[str, Term] = {}
+    for x, e in sorted((p for term in terms for p in term.powers), key=lambda p: p[1]):
+        if x.key in divisors and e > 0:
+            highest[x.key] = single(x, e)
+    scale = product(highest.values())
+    return scale * collected([x / scale for x in terms]) if highest else single(factor)
+
+
+def in_groups(term: Term, divisors: Collection[str]) -> Term:
+    """With the user's own quotients, such as Q/V, in each sum where that is shorter."""
+    for factor, e in term.powers if divisors else ():
+        if isinstance(factor, Sum) and not factor.mode and len(factor.terms) <= _FEW_TERMS:
+            term = shortest(term, term / single(factor, e) * divided_through(factor, divisors) ** e)
+    return term

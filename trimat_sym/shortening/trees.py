@@ -1,0 +1,253 @@
+"""Expressions that stay as they are written, and know how long they are.
+
+SymPy would undo a rewriting, as it turns (1 + x)/2 into 1/2 + x/2, and is too slow for a search.
+Here each expression is a `Term`: a rational number times integer powers of factors. A sum keeps
+its order and its direction, but a − b and b − a have one `key`, so they are one factor.
+
+A length counts names, numbers and operators, and no brackets. A *mode* is a factor that comes
+from f, such as exp(−kt) or cos(ωt), or that holds one; the other factors make up coefficients.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+import sympy
+from flint import fmpq
+from sympy import Expr
+
+_UNIT = fmpq(1)
+_NAMED = 2  # what a function counts in `brief`, where it is expected to get a name
+
+
+class Atom:
+    """A symbol, a constant, or something that is not looked into."""
+
+    __slots__ = ("brief", "expr", "key", "mode", "size")
+    sign, tall = 1, False
+
+    def __init__(self, expr: Expr, key: str, mode: bool = False) -> None:
+        self.expr, self.key, self.mode, self.size, self.brief = expr, key, mode, 1, 1
+
+
+class Call:
+    """A function of terms: also `sympy.sqrt`, and `sympy.Pow` for exponents such as n."""
+
+    __slots__ = ("args", "brief", "func", "key", "mode", "size")
+    sign, tall = 1, False
+
+    def __init__(self, func: Any, args: Sequence[Term], name: str = "") -> None:
+        self.func, self.args = func, tuple(args)
+        self.key: str = f"{name or func.__name__}({','.join(x.key for x in args)})"
+        self.size: int = 1 + sum(x.size + (x.number < 0) for x in args)
+        self.brief = min(self.size, _NAMED)
+        self.mode: bool = func is not sympy.sqrt or args[0].mode
+
+    def of(self, args: Sequence[Term]) -> Call:
+        return Call(self.func, args, self.key.partition("(")[0])
+
+
+class Sum:
+    """It is `sign` times the sum that its key spells."""
+
+    __slots__ = ("brief", "key", "mode", "sign", "size", "tall", "terms")
+
+    def __init__(self, terms: Sequence[Term]) -> None:
+        self.terms = tuple(terms)
+        ordered = sorted(terms, key=lambda x: x.shape)
+        self.sign: int = 1 if ordered[0].weight > 0 else -1
+        self.key: str = f"({'+'.join(f'{x.weight * self.sign}{x.shape}' for x in ordered)})"
+        self.size: int = sum(x.size + 1 for x in terms) - 1
+        self.brief: int = sum(x.brief + 1 for x in terms) - 1
+        self.mode: bool = any(x.mode for x in terms)
+        # It stands beside a fraction and not on top of it, as in 1/a·(t − 1/a).
+        self.tall: bool = any(x.number.q > 1 or any(e < 0 for _, e in x.powers) for x in terms)
+
+
+Factor = Atom | Call | Sum
+Power = tuple[Factor, int]
+
+
+class Term:
+    """Terms of one `shape` are multiples of each other, in the ratio of their `weight`s."""
+
+    __slots__ = ("brief", "mode", "number", "powers", "shape", "size", "weight")
+
+    def __init__(self, number: fmpq, powers: Iterable[Power] = ()) -> None:
+        self.number, self.powers = number, tuple(powers)
+        size = brief = turned = 0
+        above = mode = False
+        for factor, e in self.powers:
+            signs = 1 if e in (1, -1) else 3
+            size, brief = size + factor.size + signs, brief + factor.brief + signs
+            above, mode = above or (e > 0 and not factor.tall), mode or factor.mode
+            turned += e * (factor.sign < 0)
+        p, q = abs(number.p), number.q
+        above = above or (q == 1 and bool(self.powers) and all(e > 0 for _, e in self.powers))
+        numbers = (2 + p.bit_length() // 14 if p != 1 or not above else 0) - 1
+        numbers += 2 + q.bit_length() // 14 if q != 1 else 0
+        self.size: int = size + numbers
+        self.brief: int = brief + numbers
+        self.mode: bool = mode
+        self.weight: fmpq = -number if turned % 2 else number
+        self.shape: str = "".join(sorted([f"*{x.key}^{e}" for x, e in self.powers]))
+
+    @property
+    def key(self) -> str:
+        return f"{self.weight}{self.shape}"
+
+    @property
+    def terms(self) -> Sequence[Term]:
+        """Its own terms, if it is plus or minus a sum; else itself."""
+        if len(self.powers) == 1 and self.number in (1, -1):
+            factor, e = self.powers[0]
+            if e == 1 and isinstance(factor, Sum):
+                return factor.terms if self.number == 1 else [-x for x in factor.terms]
+        return [self] if self.number else []
+
+    def scaled(self, number: fmpq | int) -> Term:
+        return Term(self.number * number, self.powers) if number else ZERO
+
+    def part(self, keep: Callable[[Factor, int], object]) -> Term:
+        """The product of some of its powers, without the number."""
+        return Term(_UNIT, [(x, e) for x, e in self.powers if keep(x, e)])
+
+    def __neg__(self) -> Term:
+        return self.scaled(-1)
+
+    def __add__(self, other: Term) -> Term:
+        return total([self, other])
+
+    def __sub__(self, other: Term) -> Term:
+        return total([self, -other])
+
+    def __mul__(self, other: Term) -> Term:
+        return product([self, other])
+
+    def __truediv__(self, other: Term) -> Term:
+        return _merged(self.number / other.number, [*self.powers, *_raised(other.powers, -1)])
+
+    def __pow__(self, k: int) -> Term:
+        return self if k == 1 else _merged(self.number**k, _raised(self.powers, k))
+
+
+ZERO, ONE = Term(fmpq(0)), Term(_UNIT)
+UNIT_I = Atom(sympy.I, "I")
+
+
+def single(factor: Factor, e: int = 1) -> Term:
+    return Term(_UNIT, [(factor, e)])
+
+
+def call(func: Any, *args: Term) -> Term:
+    return single(Call(func, args))
+
+
+def is_call(factor: Factor, *funcs: Any) -> bool:
+    return isinstance(factor, Call) and factor.func in funcs
+
+
+def product(terms: Iterable[Term]) -> Term:
+    number, powers = _UNIT, list[Power]()
+    for term in terms:
+        number *= term.number
+        powers += term.powers
+    return _merged(number, powers) if number else ZERO
+
+
+def _raised(powers: Iterable[Power], k: int) -> list[Power]:
+    return [(x, e * k) for x, e in powers]
+
+
+def _merged(number: fmpq, powers: Iterable[Power]) -> Term:
+    """Like factors are joined; i² is −1, and a square root cancels against its radicand."""
+    like: dict[str, Power] = {}
+    roots = []
+    for factor, e in powers:
+        if first := like.get(factor.key):
+            if e % 2 and first[0].sign != factor.sign:
+                number = -number
+            like[factor.key] = first[0], first[1] + e
+        else:
+            like[factor.key] = factor, e
+            if isinstance(factor, Call) and factor.func is sympy.sqrt:
+                roots.append(factor)
+    if "I" in like:
+        e = like["I"][1]
+        number, like["I"] = -number if e % 4 > 1 else number, (UNIT_I, e % 2)
+    for root in roots:
+        e, radicand = like[root.key][1], root.args[0]
+        pairs = int(e / 2)
+        if not pairs and e and len(radicand.powers) == 1 and radicand.powers[0][1] == 1:
+            pairs = e * (e * like.get(radicand.powers[0][0].key, (root, 0))[1] < 0)
+        if pairs:
+            like[root.key] = root, e - 2 * pairs
+            rest = [*like.values(), *_raised(radicand.powers, pairs)]
+            return _merged(number * radicand.number**pairs, rest)
+    return Term(number, [power for power in like.values() if power[1]])
+
+
+def total(terms: Iterable[Term]) -> Term:
+    like: dict[str, Term] = {}
+    for term in (x for whole in terms for x in whole.terms):
+        first = like.get(term.shape)
+        like[term.shape] = first.scaled(1 + term.weight / first.weight) if first else term
+        if not like[term.shape].number:
+            del like[term.shape]
+    if len(like) < 2:
+        return next(iter(like.values()), ZERO)
+    return single(Sum(list(like.values())))
+
+
+def shortest(*terms: Term) -> Term:
+    """The first, among those that are equally short."""
+    return min(terms, key=lambda x: x.size)
+
+
+def inside(factor: Factor) -> Sequence[Term]:
+    return factor.terms if isinstance(factor, Sum) else getattr(factor, "args", ())
+
+
+def walk(term: Term) -> Iterator[Term]:
+    """The term, and each term inside it as often as it occurs."""
+    yield term
+    for factor, _ in term.powers:
+        for inner in inside(factor):
+            yield from walk(inner)
+
+
+def rewriter(
+    on_factor: Callable[[Factor], Term | None], on_term: Callable[[Term], Term] | None = None
+) -> Callable[[Term], Term]:
+    """A function that rewrites from the inside out. `on_factor` gives None to keep a factor.
+
+    What does not change stays the same object. Equal factors are rewritten once, and so alike.
+    """
+    known: dict[tuple[str, int], Term | None] = {}
+
+    def factor(x: Factor) -> Term | None:
+        if (x.key, x.sign) not in known:
+            known[x.key, x.sign] = anew(x)
+        return known[x.key, x.sign]
+
+    def anew(x: Factor) -> Term | None:
+        old = inside(x)
+        new = [rewrite(inner) for inner in old]
+        if all(a is b for a, b in zip(old, new, strict=True)):
+            return on_factor(x)
+        rebuilt = single(x.of(new)) if isinstance(x, Call) else total(new)
+        if len(rebuilt.powers) == 1 and rebuilt.number == rebuilt.powers[0][1] == 1:
+            return on_factor(rebuilt.powers[0][0]) or rebuilt
+        return rebuilt
+
+    def rewrite(term: Term) -> Term:
+        new = [factor(x) for x, _ in term.powers]
+        if any(new):
+            parts = (
+                y**e if y else single(x, e) for (x, e), y in zip(term.powers, new, strict=True)
+            )
+            term = product([Term(term.number), *parts])
+        return on_term(term) if on_term else term
+
+    return rewrite
