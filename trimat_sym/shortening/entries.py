@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from sympy import Add, Expr, Mul
+from sympy import Add, Expr, I, Mul, Pow, S, cos
 
 from ..formula.result import Place, Result
 from ..formula.terms import Arranged
@@ -16,8 +16,9 @@ from .sums import collected, in_groups, primitive, reduced, with_squares
 from .trees import Factor, Sum, Term, rewriter, shortest, total
 
 _LONGEST = 600  # of an entry
-_PATIENCE = 8  # so many entries in a row may gain nothing, before the longer ones are left alone
-_FEW_TERMS = 100  # in all entries, for these to get names even so
+_MOST_TERMS, _NAMED_TERMS = 2000, 300  # of all entries
+_FEW_ENTRIES, _MIDDLING = 2, 6  # entries with three terms or more; terms
+_WORTH = 0.8
 _GAIN = 2
 
 Rewrite = Callable[[Term], Term]
@@ -63,41 +64,57 @@ class Rewriting:
     def options(
         self, arranged: Mapping[Place, Arranged], in_gaps: Rewrite | None, first: Sequence[Expr]
     ) -> dict[Place, Options]:
-        """For the entries that were looked at; the others stay as they are.
+        """For all entries, or for none if they are best left as they are.
 
-        `in_gaps` must be applied to all. The terms of the roots in `first` precede their partners'.
+        `in_gaps` is applied to all. The terms of the roots in `first` precede their partners'.
         """
-        found: dict[Place, Options] = {}
+        count = sum(len(x.terms) for x in arranged.values())
+        values = {term.value for x in arranged.values() for term in x.terms}
+        search = count <= _MOST_TERMS and bool(
+            in_gaps or self._zeros or any(map(_is_rich, values)) or self._pays(arranged.values())
+        )
+        nameable = count <= _NAMED_TERMS and any(x.has(Add, Pow) for x in values)
+        found: dict[Place, str] = {}
         known: dict[str, Options] = {}
         spread: dict[str, list[Term]] = {}
-        patience = _PATIENCE
-        small = sum(len(x.terms) for x in arranged.values()) <= _FEW_TERMS
-        for place, entry in sorted(arranged.items(), key=lambda x: len(x[1].terms)):
-            if patience <= 0 and not (in_gaps or small):
-                break
-            front, terms = self.read(entry.front), self._terms(entry, first)
-            given = front * total(terms)
-            if given.key in known:
-                pass
-            elif patience <= 0 or given.size > _LONGEST:
-                known[given.key] = Options(given, [in_gaps(given) if in_gaps else given])
-            else:
-                terms = spread[given.key] = [front * primitive(x) for x in terms]
-                known[given.key] = self._options(given, list(map(in_gaps or _same, terms)))
-                gained = known[given.key].best(False, False) is not given
-                patience = _PATIENCE if gained else patience - (len(terms) > 2)
-            found[place] = known[given.key]
+        for place, entry in arranged.items() if search or nameable or in_gaps else ():
+            given, terms = self._read(entry, first)
+            found[place] = key = given.key
+            if key not in known and search and given.size <= _LONGEST:
+                spread[key] = list(map(in_gaps, terms()) if in_gaps else terms())
+                known[key] = self._options(given, spread[key])
+            elif key not in known:
+                known[key] = Options(given, [in_gaps(given) if in_gaps else given])
         _factor_alike(known, spread)
-        return {place: known[found[place].given.key] for place in arranged if place in found}
+        return {place: known[key] for place, key in found.items()}
 
-    def _terms(self, entry: Arranged, first: Sequence[Expr]) -> list[Term]:
+    def _pays(self, entries: Collection[Arranged]) -> bool:
+        """Is the search worth its time? For many entries, a few of middling length decide."""
+        several = sorted((x for x in entries if len(x.terms) > 2), key=lambda x: len(x.terms))
+        if len(several) <= _FEW_ENTRIES:
+            return True
+        before = after = 0
+        for entry in several[0], several[len(several) // 2]:
+            if len(entry.terms) <= _MIDDLING:
+                given, terms = self._read(entry, ())
+                best = self._options(given, terms()).best(True, False)
+                before, after = before + given.size, after + min(best.size, given.size)
+        return after < _WORTH * before
+
+    def _read(
+        self, entry: Arranged, first: Sequence[Expr]
+    ) -> tuple[Term, Callable[[], list[Term]]]:
+        """The entry as it stands; and on demand its terms, each with the factors in front."""
         parts = list(entry.terms)
         for i in range(1, len(parts)) if first else ():
             if parts[i].value.has(*first) and not parts[i - 1].value.has(*first):
                 parts[i - 1], parts[i] = parts[i], parts[i - 1]
-        return list(total(self.read(c) * self.read(value) for c, value in parts).terms)
+        front, inner = self.read(entry.front), total(self.read(c) * self.read(x) for c, x in parts)
+        return front * inner, lambda: [front * primitive(x) for x in inner.terms]
 
     def _options(self, given: Term, terms: Sequence[Term]) -> Options:
+        if len(terms) == 1 and given.size < 8 and terms[0].key == given.key:
+            return Options(given, [self.polish(given)])
         waves = paired(terms, False)
         plain = self._forms(waves)
         if waves is terms:  # the engine's form stays, unless another is clearly shorter
@@ -117,8 +134,9 @@ class Rewriting:
         return [best, *map(self.polish, differences(terms))]
 
 
-def _same(term: Term) -> Term:
-    return term
+def _is_rich(value: Expr) -> bool:
+    """Is it a wave, or the value at a root? Those nearly always have a shorter form."""
+    return value.has(I, cos) or any(x.exp is S.Half for x in value.atoms(Pow))
 
 
 def _factor_alike(known: dict[str, Options], spread: Mapping[str, Sequence[Term]]) -> None:

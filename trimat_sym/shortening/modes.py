@@ -12,7 +12,7 @@ from flint import fmpq, fmpq_mat
 from sympy import S, cos, cosh, exp, sin, sinh
 
 from .algebra import factored, monomials
-from .sums import collected
+from .sums import collected, pulled
 from .trees import ONE, UNIT_I, Atom, Call, Term, call, is_call, rewriter, single, total, walk
 
 _HALF = fmpq(1, 2)
@@ -96,8 +96,8 @@ def differences(terms: Sequence[Term]) -> Iterator[Term]:
     odd = [x for x in terms if any(is_call(y, sin, sinh) for y, _ in x.powers)]
     even = [x for x in terms if x not in odd]
     values = [x.part(lambda factor, _: factor.mode) for x in even]
-    if len(even) != 2 or all(any(map(_has_root, walk(x))) for x in values):
-        return  # two conjugate values are better kept alike
+    if len(even) != 2 or all(any(map(_has_root, walk(x))) for x in even):
+        return  # two conjugate terms are better kept alike
     a, b = (x / value for x, value in zip(even, values, strict=True))
     whole = factored(a + b) if min(a.size, b.size) > 1 else a
     if whole.number and whole.size < min(a.size, b.size):
@@ -111,7 +111,7 @@ def over_first(terms: Sequence[Term]) -> Term:
     parts = list(map(_split, terms))
     back = [-x for x in parts[0].exponent]
     rest = [c * _exp(total([*exponent, *back]).terms) for c, exponent in parts]
-    return _exp(parts[0].exponent) * collected(rest)
+    return _exp(parts[0].exponent) * pulled(rest)
 
 
 def over_exponentials(terms: Sequence[Term]) -> Term | None:

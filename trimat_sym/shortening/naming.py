@@ -1,7 +1,7 @@
 """Names for what recurs: few, and only where a reader gains.
 
 Each round names what saves most, counting its definition. What a reader takes in at a glance gets
-no name however often it occurs: exp(−kt), a product of symbols, or a gap such as b − a.
+no name however often it occurs: exp(−kt), a product of symbols, θ + 2, or a gap such as b − a.
 """
 
 from __future__ import annotations
@@ -67,14 +67,22 @@ def _candidates(whole: Sequence[Term], times: Collection[str]) -> Iterator[tuple
                 holders.setdefault(factor.key, []).append(term)
                 factors.setdefault(factor.key, factor)
     radicands = {key: x for x in factors.values() if (key := _radicand(x))}
-    sums = [x for x in factors.values() if isinstance(x, Sum) and not x.mode]
+    sums: dict[str, list[Sum]] = {}  # by the shapes of their terms
+    for x in (x for x in factors.values() if isinstance(x, Sum) and not x.mode):
+        for shape in x.shapes:
+            sums.setdefault(shape, []).append(x)
     for key, factor in factors.items():
         uses = len(holders[key])
         if key in radicands or not _deserves(factor, uses):
             continue
         value = single(factor)
         if isinstance(factor, Sum) and not factor.mode:
-            uses += sum(len(holders[x.key]) for x in sums if x is not factor and _ratio(x, factor))
+            around = min((sums[shape] for shape in factor.shapes), key=len)
+            uses += sum(
+                len(holders[x.key])
+                for x in around
+                if factor.shapes < x.shapes and _ratio(x, factor)
+            )
             value = value if any(x.number > 0 for x in factor.terms) else total([-value])
         elif (front := _companions(factor, holders[key], times)) is not None:
             value = front
@@ -97,6 +105,8 @@ def _deserves(factor: Factor, uses: int) -> bool:
     if isinstance(factor, Sum):
         if factor.mode:
             return uses > 2 or factor.size >= _LONG_DIFFERENCE
+        if len(factor.terms) == 2 and sum(len(x.powers) for x in factor.terms) == 1:
+            return False
         is_gap = len({x.number > 0 for x in factor.terms}) > 1
         return not is_gap or factor.size >= _LONG_GAP
     if is_call(factor, sympy.sqrt):
@@ -131,7 +141,7 @@ def _is_nonzero(factor: Factor) -> bool:
 
 def _ratio(whole: Sum, part: Sum) -> fmpq | None:
     """The number c, if c times each term of `part` is a term of `whole`."""
-    if len(whole.terms) < len(part.terms):
+    if not part.shapes <= whole.shapes:
         return None
     weights = {x.shape: x.weight for x in whole.terms}
     ratios = {weights.get(x.shape, 0) / x.weight for x in part.terms}
@@ -158,9 +168,11 @@ def _replacing(value: Term, name: Term) -> Callable[[Term], Term]:
         return term
 
     if others and value.mode:
-        return rewriter(lambda _: None, in_term)
+        return rewriter(lambda _: None, in_term, first.key)
     alone = name / Term(value.number, others)
-    replace = rewriter(in_factor)
+    replace = rewriter(
+        in_factor, only=max(first.shapes, key=len) if isinstance(first, Sum) else first.key
+    )
     if not (radicand := _radicand(first)):
         return replace
     under = inside(first)[0]

@@ -12,6 +12,7 @@ from sympy import Expr, Symbol
 from ..formula.root_terms import RootTerms
 from .algebra import factored
 from .conversion import Reader
+from .sums import collected
 from .trees import Sum, Term, call, shortest
 
 _HALF = fmpq(1, 2)
@@ -43,7 +44,7 @@ def defined(pair: NamedPair, read: Reader, polish: Callable[[Term], Term]) -> tu
     s, c = (polish(x) for x in (b if pair.decays else -b, c))
     half_gap = polish(read(roots.half_gap))
     alpha, beta = (
-        shortest(s.scaled(_HALF) + x, (s + x.scaled(2)).scaled(_HALF))
+        shortest(s.scaled(_HALF) + x, collected([s, x.scaled(2)]).scaled(_HALF))
         for x in (half_gap, -half_gap)
     )
     rest = s - read(pair.names[0])

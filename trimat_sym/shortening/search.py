@@ -25,7 +25,8 @@ from .pairs import NamedPair, defined, named_pair, norms
 from .trees import Atom, Term, rewriter, single, total, walk
 
 ROOT_LETTERS = "alpha beta gamma delta mu nu rho sigma kappa xi chi psi".split()
-_LONGEST_NAMED = 2500
+_SMALL, _LONGEST_NAMED = 1000, 2500  # lengths of all entries
+_MOST_PLACES = 64
 _FOR_PLAIN = 0.9  # a later combination must be this much shorter
 
 
@@ -53,7 +54,7 @@ def shorten(result: Result, places: Sequence[Place], is_free: Callable[[str], bo
     rewriting = Rewriting(result)
     pairs = _pairs(result, places, is_free)
     attempts = _attempts(result, places, pairs, rewriting)
-    if pairs and attempts[0].size <= _LONGEST_NAMED:
+    if pairs and attempts[0].size < _SMALL and len(places) <= _MOST_PLACES:
         attempts += _attempts(result, places, [], rewriting)
     best = attempts[0]
     for attempt in attempts[1:]:
@@ -115,13 +116,16 @@ def _attempts(
     faster = [x.names[0] for x in pairs if x.decays]
     options = rewriting.options(arranged, in_gaps if gaps else None, faster)
     attempts, seen = [], set()
-    values, complete = [value for _, value in roots], len(options) == len(arranged)
+    values, small = (
+        [value for _, value in roots],
+        sum(x.given.size for x in options.values()) < _SMALL,
+    )
     for hyperbolic in (False, True) if not pairs else (False,):
-        for brief in False, True:
+        for brief in (False, True) if small else (False,):
             chosen = {place: x.best(hyperbolic, brief) for place, x in options.items()}
             if (keys := tuple(x.key for x in chosen.values())) not in seen:
                 seen.add(keys)
-                size, named, new, names = _named(chosen, values, rewriting.times, complete)
+                size, named, new, names = _named(chosen, values, rewriting.times)
                 changed = {p: x for p, x in named.items() if x is not options[p].given}
                 own = [(atom, value) for (atom, _), value in zip(roots, new, strict=True)]
                 attempts.append(_Attempt(size, arranged, changed, own, names, pairs))
@@ -136,12 +140,12 @@ def _others(pair: NamedPair, pairs: Sequence[NamedPair]) -> list[Expr]:
 
 
 def _named(
-    entries: Mapping[Place, Term], roots: Sequence[Term], times: set[str], complete: bool
+    entries: Mapping[Place, Term], roots: Sequence[Term], times: set[str]
 ) -> tuple[int, dict[Place, Term], list[Term], list[Name]]:
     """The length with names, equal entries counted once; the entries, the roots, and the names."""
     distinct = list({x.key: x for x in entries.values()}.values())
     terms, names = [*distinct, *roots], list[Name]()
-    if complete and sum(x.size for x in terms) <= _LONGEST_NAMED:
+    if sum(x.size for x in terms) <= _LONGEST_NAMED:
         terms, names = with_names(terms, times)
     new = {old.key: x for old, x in zip(distinct, terms, strict=False) if x is not old}
     size = sum(x.size for x in terms) + sum(x.value.size + 2 for x in names) + len(roots)

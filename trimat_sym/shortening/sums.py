@@ -37,7 +37,7 @@ def primitive(term: Term) -> Term:
     return term
 
 
-def _pulled(terms: Sequence[Term], deep: bool) -> Term:
+def pulled(terms: Sequence[Term], deep: bool = True) -> Term:
     """With the common factors in front; also the common number, if that is shorter."""
     front = common(terms)
     inner = [x / front for x in terms] if front.powers else list(terms)
@@ -72,13 +72,13 @@ def _grouped(terms: Sequence[Term]) -> Sequence[Term]:
                 holding.setdefault((factor.key, e > 0), []).append(i)
         best, chosen = _GAIN - 1, tuple[int, ...]()
         for group in dict.fromkeys(tuple(x) for x in holding.values() if 1 < len(x) < len(terms)):
-            joined = _pulled([terms[i] for i in group], False)
+            joined = pulled([terms[i] for i in group], False)
             gain = sum(terms[i].size + 1 for i in group) - 1 - joined.size
             if gain > best and not _has_gaps(joined):
                 best, chosen = gain, group
         if not chosen:
             break
-        joined = _pulled([terms[i] for i in chosen], True)
+        joined = pulled([terms[i] for i in chosen])
         terms = [
             joined if i == chosen[0] else x for i, x in enumerate(terms) if i not in chosen[1:]
         ]
@@ -90,8 +90,10 @@ def collected(terms: Sequence[Term]) -> Term:
     plain = total(terms)
     if not 1 < len(terms := plain.terms) <= 4 * _MOST_TERMS:
         return plain
-    short = _pulled(terms, True)
-    return short if short.size + _GAIN <= plain.size else plain
+    short = pulled(terms)
+    if short.key == plain.key:
+        return plain
+    return short if short.size + _GAIN * (not plain.mode) <= plain.size else plain
 
 
 def with_squares(terms: Sequence[Term], depth: int = 2) -> Term:
@@ -109,7 +111,7 @@ def with_squares(terms: Sequence[Term], depth: int = 2) -> Term:
             base = total([root, *(x.scaled(1 / (2 * square.number)) for x in linear)])
             rest = total([*terms, *monomials((base**2).scaled(-square.number))]).terms
             if len(rest) <= len(terms) - 2:
-                completed = (_pulled(base.terms, True) ** 2).scaled(square.number)
+                completed = (pulled(base.terms) ** 2).scaled(square.number)
                 found = completed + with_squares(rest, depth - 1)
                 best = found if found.size + _GAIN <= best.size else best
     return best

@@ -51,11 +51,12 @@ class Call:
 class Sum:
     """It is `sign` times the sum that its key spells."""
 
-    __slots__ = ("brief", "key", "mode", "sign", "size", "tall", "terms")
+    __slots__ = ("brief", "key", "mode", "shapes", "sign", "size", "tall", "terms")
 
     def __init__(self, terms: Sequence[Term]) -> None:
         self.terms = tuple(terms)
         ordered = sorted(terms, key=lambda x: x.shape)
+        self.shapes = {x.shape for x in terms}
         self.sign: int = 1 if ordered[0].weight > 0 else -1
         self.key: str = f"({'+'.join(f'{x.weight * self.sign}{x.shape}' for x in ordered)})"
         self.size: int = sum(x.size + 1 for x in terms) - 1
@@ -218,11 +219,14 @@ def walk(term: Term) -> Iterator[Term]:
 
 
 def rewriter(
-    on_factor: Callable[[Factor], Term | None], on_term: Callable[[Term], Term] | None = None
+    on_factor: Callable[[Factor], Term | None],
+    on_term: Callable[[Term], Term] | None = None,
+    only: str = "",
 ) -> Callable[[Term], Term]:
     """A function that rewrites from the inside out. `on_factor` gives None to keep a factor.
 
     What does not change stays the same object. Equal factors are rewritten once, and so alike.
+    A term is passed over unless its shape holds the text `only`.
     """
     known: dict[tuple[str, int], Term | None] = {}
 
@@ -242,6 +246,8 @@ def rewriter(
         return rebuilt
 
     def rewrite(term: Term) -> Term:
+        if only not in term.shape:
+            return term
         new = [factor(x) for x, _ in term.powers]
         if any(new):
             parts = (
