@@ -3,6 +3,7 @@
 import argparse
 
 import accuracy
+import length
 import network
 import peers
 import proofs
@@ -10,6 +11,7 @@ import scale
 
 PARTS = {
     "peers": peers.main,
+    "length": length.main,
     "floor": scale.floor,
     "large": scale.large,
     "growth": scale.growth,
