@@ -122,7 +122,7 @@ class ClosedForm(Handle):
         >>> import trimat_sym as tm
         >>> names, P = tm.decompose("[-a a; b -b]").exp("t").cse()
         >>> names, P[0, 0]
-        ([(E, exp(-t*(a + b)))], (E*a + b)/(a + b))
+        ([(s, a + b)], (a*exp(-s*t) + b)/s)
         """
         with LOCK, allocating():
             names, matrix = named_form(self._result, Notation.of(self._result).may_name)

@@ -85,7 +85,7 @@ def write_result(result: Result, request: Request, remarks: Remarks | None = Non
         matrix = [[cells.get((n, m), S.Zero) for m in columns] for n in rows]
         fields = matrix_fields(matrix, result.conditions(places if entry else None))
         states = result.caption.states
-        fields |= assumed_fields(result.caption.assumptions.stated(result.symbols))
+        fields |= assumed_fields(result.caption.assumptions.said_of(result.symbols))
         return as_json(fields | ({"states": states} if states else {}) | remarks.fields)
     layout = Layout(entry, request.standalone, remarks.statements)
     if numbers:
@@ -109,4 +109,4 @@ def write_theta(spectrum: Spectrum, request: Request, steps: bool) -> str:
     ]
     source = spectrum.source
     fields = matrix_fields(source.matrix().tolist(), conditions) | {"theta": listed}
-    return as_json(fields | assumed_fields(source.assumptions.stated(source.symbols)))
+    return as_json(fields | assumed_fields(source.assumptions.said_of(source.symbols)))

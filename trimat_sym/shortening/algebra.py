@@ -8,6 +8,7 @@ from math import prod
 import sympy
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
+from .conversion import evaluated
 from .trees import ZERO, Atom, Call, Factor, Sum, Term, call, is_call, product, single, total
 
 _MOST_TERMS = 200
@@ -46,9 +47,8 @@ def under_one_root(term: Term) -> Term:
 
 
 def _is_positive(term: Term) -> bool:
-    return term.number > 0 and all(
-        isinstance(x, Atom) and x.expr.is_positive for x, _ in term.powers
-    )
+    atoms = all(isinstance(x, Atom) for x, _ in term.powers)
+    return atoms and bool(evaluated(term).is_positive)
 
 
 def factored(term: Term) -> Term:

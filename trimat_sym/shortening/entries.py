@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from sympy import Add, Expr, I, Mul, Pow, S, cos
+from sympy import Add, Expr, I, Mul, Pow, S, cos, cosh, sqrt
 
 from ..formula.result import Place, Result
 from ..formula.terms import Arranged
 from .algebra import monomials, under_one_root
-from .conversion import Reader
+from .conversion import Reader, evaluated
 from .modes import differences, over_exponentials, over_first, paired
 from .sums import collected, in_groups, primitive, reduced, with_squares
-from .trees import Factor, Sum, Term, rewriter, shortest, total
+from .trees import Call, Factor, Sum, Term, rewriter, shortest, single, total
+from .values import by_de_moivre, in_one_power
 
 _LONGEST = 600  # of an entry
 _MOST_TERMS, _NAMED_TERMS = 2000, 300  # of all entries
@@ -48,14 +49,18 @@ class Rewriting:
         self.times = {read.atom(x).key for x in sorted(caption.times, key=str)}
         self._zeros = [total(monomials(read(x))) for x in caption.assumptions.equalities]
         self._under_one_root = rewriter(lambda _: None, under_one_root)
+        self._plainer = rewriter(by_de_moivre)
         self.polish = rewriter(self._polished, self._grouped)
 
     def _grouped(self, term: Term) -> Term:
-        joined = under_one_root(term)
+        joined = in_one_power(under_one_root(term))
         return in_groups(term, self.divisors) if joined is term else self.polish(joined)
 
     def _polished(self, factor: Factor) -> Term | None:
-        """A sum in a coefficient or in an argument."""
+        """A sum in a coefficient or in an argument; or a root that assumptions made a number."""
+        if isinstance(factor, Call) and factor.func is sqrt and not factor.args[0].powers:
+            root = self.read(evaluated(single(factor)))
+            return None if root.key == single(factor).key else root
         if not isinstance(factor, Sum) or factor.mode or (factor.size < 5 and not self._zeros):
             return None
         short = with_squares(reduced(factor.terms, self._zeros))
@@ -80,17 +85,21 @@ class Rewriting:
         for place, entry in arranged.items() if search or nameable or in_gaps else ():
             given, terms = self._read(entry, first)
             found[place] = key = given.key
+            cancels = len(entry.terms) == 2 and len(terms()) < 2  # as sin(x) and sin(−x) do
             if key not in known and search and given.size <= _LONGEST:
-                spread[key] = list(map(in_gaps, terms()) if in_gaps else terms())
+                spread[key] = [self._plainer(in_gaps(x) if in_gaps else x) for x in terms()]
                 known[key] = self._options(given, spread[key])
             elif key not in known:
                 known[key] = Options(given, [in_gaps(given) if in_gaps else given])
+            if cancels:
+                known[key] = known[key]._replace(given=Term(given.number, given.powers))
         _factor_alike(known, spread)
         return {place: known[key] for place, key in found.items()}
 
     def _pays(self, entries: Collection[Arranged]) -> bool:
         """Is the search worth its time? For many entries, a few of middling length decide."""
-        several = sorted((x for x in entries if len(x.terms) > 2), key=lambda x: len(x.terms))
+        distinct = {(x.front, *x.terms): x for x in entries if len(x.terms) > 2}
+        several = sorted(distinct.values(), key=lambda x: len(x.terms))
         if len(several) <= _FEW_ENTRIES:
             return True
         before = after = 0
@@ -113,6 +122,8 @@ class Rewriting:
         return front * inner, lambda: [front * primitive(x) for x in inner.terms]
 
     def _options(self, given: Term, terms: Sequence[Term]) -> Options:
+        if not terms:
+            return Options(given, [given])
         if len(terms) == 1 and given.size < 8 and terms[0].key == given.key:
             return Options(given, [self.polish(given)])
         waves = paired(terms, False)
@@ -136,7 +147,7 @@ class Rewriting:
 
 def _is_rich(value: Expr) -> bool:
     """Is it a wave, or the value at a root? Those nearly always have a shorter form."""
-    return value.has(I, cos) or any(x.exp is S.Half for x in value.atoms(Pow))
+    return value.has(I, cos, cosh) or any(x.exp is S.Half for x in value.atoms(Pow))
 
 
 def _factor_alike(known: dict[str, Options], spread: Mapping[str, Sequence[Term]]) -> None:

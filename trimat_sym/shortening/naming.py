@@ -21,7 +21,7 @@ from .trees import Atom, Call, Factor, Sum, Term, inside, is_call, rewriter, sin
 _MOST_NAMES = 6
 _GAIN, _GAIN_OF_ROOT, _GAIN_OF_SHORT = 7, 5, 10  # what a name must save
 _SHARE = 0.03  # and of the whole
-_LONG_GAP, _LONG_DIFFERENCE = 12, 16
+_LONG_VALUE, _LONG_GAP, _LONG_DIFFERENCE = 9, 12, 16
 _LETTERS = {
     "frequency": ["omega", "Omega", "nu"],
     "root": ["r", "Delta", "rho"],
@@ -112,8 +112,11 @@ def _deserves(factor: Factor, uses: int) -> bool:
     if is_call(factor, sympy.sqrt):
         return factor.size > 2
     parts = [x for arg in inside(factor) for x, _ in arg.powers]
-    compound = any(not isinstance(x, Atom) for x in parts)
-    return compound or (is_call(factor, cos, sin, cosh, sinh) and factor.size > 3)
+    if any(not isinstance(x, Atom) for x in parts):
+        return True
+    if is_call(factor, cos, sin, cosh, sinh) and any(x.key[0] == "n" for x in parts):
+        return True
+    return factor.size >= _LONG_VALUE and uses > 2
 
 
 def _companions(factor: Factor, holders: Sequence[Term], times: Collection[str]) -> Term | None:

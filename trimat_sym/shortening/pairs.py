@@ -31,10 +31,12 @@ class NamedPair(NamedTuple):
 
 def named_pair(terms: RootTerms, names: Sequence[Symbol], in_time: bool) -> NamedPair:
     """In a flow, the names are decay rates if the sum of the roots has only minus signs."""
-    roots = terms.roots
-    above = sympy.numer(roots.field.to_sympy(roots.pair.mean))
-    signs = [x.as_coeff_Mul()[0] for x in sympy.Add.make_args(above.expand())]
-    return NamedPair(terms, names, in_time and all(x < 0 for x in signs))
+    mean = terms.roots.field.to_sympy(terms.roots.pair.mean)
+    return NamedPair(terms, names, in_time and has_only_minus_signs(mean))
+
+
+def has_only_minus_signs(x: Expr) -> bool:
+    return all(y.as_coeff_Mul()[0] < 0 for y in sympy.Add.make_args(sympy.numer(x).expand()))
 
 
 def defined(pair: NamedPair, read: Reader, polish: Callable[[Term], Term]) -> tuple[Term, Term]:

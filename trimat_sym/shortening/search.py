@@ -16,13 +16,22 @@ from typing import NamedTuple
 from sympy import Basic, Expr, Ne, Symbol
 
 from ..formula.result import Place, Result
+from ..formula.root_terms import RootTerms
 from ..formula.terms import Arranged
 from ..support.progress import track
 from .conversion import as_written
 from .entries import Rewriting
 from .naming import Name, give_letters, with_names
+from .normal_modes import (
+    NormalModes,
+    frequencies,
+    has_normal_modes,
+    normal_modes,
+    slopes,
+    spelled_out,
+)
 from .pairs import NamedPair, defined, named_pair, norms
-from .trees import Atom, Term, rewriter, single, total, walk
+from .trees import Atom, Sum, Term, rewriter, single, total, walk
 
 ROOT_LETTERS = "alpha beta gamma delta mu nu rho sigma kappa xi chi psi".split()
 _SMALL, _LONGEST_NAMED = 1000, 2500  # lengths of all entries
@@ -52,14 +61,27 @@ class _Attempt(NamedTuple):
 def shorten(result: Result, places: Sequence[Place], is_free: Callable[[str], bool]) -> Shortened:
     """`is_free` tells which letters may be used as names."""
     rewriting = Rewriting(result)
-    pairs = _pairs(result, places, is_free)
-    attempts = _attempts(result, places, pairs, rewriting)
+    letters: list[str] = []
+
+    def fresh(candidates: Sequence[str]) -> str:
+        options = chain(candidates, ROOT_LETTERS, (candidates[0] * n for n in count(2)))
+        letters.append(next(x for x in options if is_free(x) and x not in letters))
+        return letters[-1]
+
+    sets = _sets_of_roots(result, places)
+    modes = [normal_modes(x, fresh) for x in sets if has_normal_modes(result, x)]
+    pairs = [
+        named_pair(x, [Symbol(fresh(ROOT_LETTERS)) for _ in range(2)], result.flow() is not None)
+        for x in sets
+        if _deserves_names(x)
+    ]
+    attempts = _attempts(result, places, pairs, modes, rewriting)
     if pairs and attempts[0].size < _SMALL and len(places) <= _MOST_PLACES:
-        attempts += _attempts(result, places, [], rewriting)
+        attempts += _attempts(result, places, [], modes, rewriting)
     best = attempts[0]
     for attempt in attempts[1:]:
         best = attempt if attempt.size < _FOR_PLAIN * best.size else best
-    taken = {x.name for pair in best.pairs for x in pair.names}
+    taken = letters if best.pairs else letters[: len(modes)]
     definitions = _in_order([*best.roots, *((x.atom, x.value) for x in best.names)], best.changed)
     own = {x.atom for x in best.names}
     unlettered = [x for x in definitions if x[0] in own]
@@ -86,40 +108,44 @@ def _condition(rewriting: Rewriting, names: Sequence[Name], old: Basic) -> Basic
     return Ne(as_written(total([short, *right])), as_written(total(right)), evaluate=False)
 
 
-def _pairs(
-    result: Result, places: Sequence[Place], is_free: Callable[[str], bool]
-) -> list[NamedPair]:
-    possible = [x for x in result.roots() if x.roots.degree == 2 and not x.is_real_form()]
-    used = {id(x) for place in places for x in result.roots(place)} if possible else ()
-    letters = filter(is_free, chain(ROOT_LETTERS, ("alpha" * n for n in count(2))))
-    in_time = result.caption.time is not None and result.flow() is not None
-    return [
-        named_pair(x, [Symbol(next(letters)), Symbol(next(letters))], in_time)
-        for x in possible
-        if id(x) in used
-    ]
+def _sets_of_roots(result: Result, places: Sequence[Place]) -> list[RootTerms]:
+    used = {id(x) for place in places for x in result.roots(place)} if result.roots() else ()
+    return [x for x in result.roots() if id(x) in used]
+
+
+def _deserves_names(terms: RootTerms) -> bool:
+    """Not if they are ±r, or need no square root, or are written with cos and sin."""
+    roots = terms.roots
+    if roots.degree != 2 or terms.is_real_form():
+        return False
+    return bool(roots.pair.mean) and not roots.radical.is_Rational
 
 
 def _attempts(
-    result: Result, places: Sequence[Place], pairs: Sequence[NamedPair], rewriting: Rewriting
+    result: Result,
+    places: Sequence[Place],
+    pairs: Sequence[NamedPair],
+    modes: Sequence[NormalModes],
+    rewriting: Rewriting,
 ) -> list[_Attempt]:
     read, naming = rewriting.read, {x.terms.roots.polynomial: x.roots for x in pairs}
     arranged = {place: result.arranged(*place, naming) for place in track(places, "arranging")}
+    arranged = {p: spelled_out(x, modes) for p, x in arranged.items()} if modes else arranged
     roots: list[tuple[Atom, Term]] = []
-    gaps: dict[str, Term] = {}
+    equal: list[tuple[Sum, Term]] = []
     for pair in pairs:
-        both = defined(pair, read, rewriting.polish)
-        roots += zip(map(read.atom, pair.names), both, strict=True)
-        for polynomial, gap in norms(pair, _others(pair, pairs), read):
-            gaps[polynomial.key] = gap.scaled(polynomial.sign)
+        roots += zip(map(read.atom, pair.names), defined(pair, read, rewriting.polish), strict=True)
+        equal += norms(pair, _others(pair, pairs), read)
+    for x in modes:
+        roots += zip(map(read.atom, x.names), frequencies(x, read, rewriting.polish), strict=True)
+        equal += slopes(x, read)
+    gaps = {polynomial.key: gap.scaled(polynomial.sign) for polynomial, gap in equal}
     in_gaps = rewriter(lambda x: gaps[x.key].scaled(x.sign) if x.key in gaps else None)
     faster = [x.names[0] for x in pairs if x.decays]
     options = rewriting.options(arranged, in_gaps if gaps else None, faster)
     attempts, seen = [], set()
-    values, small = (
-        [value for _, value in roots],
-        sum(x.given.size for x in options.values()) < _SMALL,
-    )
+    values = [value for _, value in roots]
+    small = sum(x.given.size for x in options.values()) < _SMALL
     for hyperbolic in (False, True) if not pairs else (False,):
         for brief in (False, True) if small else (False,):
             chosen = {place: x.best(hyperbolic, brief) for place, x in options.items()}

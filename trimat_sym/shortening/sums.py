@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from functools import reduce
+from itertools import combinations
 
 from flint import fmpq
 
@@ -115,6 +116,17 @@ def with_squares(terms: Sequence[Term], depth: int = 2) -> Term:
                 found = completed + with_squares(rest, depth - 1)
                 best = found if found.size + _GAIN <= best.size else best
     return best
+
+
+def as_squares(term: Term) -> Term:
+    """(a − b)(a + b) as a² − b²."""
+    pairs = [(x, e) for x, e in term.powers if isinstance(x, Sum) and x.size == 3 and not x.mode]
+    for (x, e), (y, k) in combinations(pairs, 2):
+        if e == k and x.shapes == y.shapes:
+            joined = total(monomials(single(x) * single(y)))
+            if len(joined.terms) == 2:
+                return term / single(x, e) / single(y, e) * joined**e
+    return term
 
 
 def reduced(terms: Sequence[Term], zeros: Sequence[Term]) -> Sequence[Term]:

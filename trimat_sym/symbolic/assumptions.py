@@ -5,14 +5,17 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from sympy import And, Basic, Eq, Expr, Ne, Or, Symbol
+from sympy import And, Basic, Contains, Eq, Expr, Ne, Or, Rel, S, Symbol
 from sympy.core.relational import Relational
 
 from ..support.errors import InputError
 from ..support.notes import option
 from . import guards
 from .elimination import eliminate
-from .entailment import excess, knowledge
+from .entailment import excess, implied_facts, knowledge
+
+_SIGNS = {("positive", True): ">", ("negative", True): "<", ("nonnegative", True): ">="}
+_SIGNS |= {("nonpositive", True): "<=", ("zero", False): "!="}
 
 
 @dataclass(frozen=True)
@@ -100,6 +103,19 @@ class Assumptions:
         for _ in held:
             names = names.union(*(own for own in held if own & names))
         return [x for x, own in zip(self.relations, held, strict=True) if own & names]
+
+    def said_of(self, symbols: Iterable[Expr]) -> list[Basic]:
+        """For a reader: the facts of these symbols that no relation implies, and the relations."""
+        ordered = sorted(symbols, key=str)
+        implied = {x.name: facts for x, facts in implied_facts(self.relations).items()}
+        said: list[Basic] = []
+        for x in ordered:
+            facts = self.facts.get(x.name, {}).items() - implied.get(x.name, {}).items()
+            signs = [sign for fact, sign in _SIGNS.items() if fact in facts][:1]
+            said += [Rel(x, 0, sign, evaluate=False) for sign in signs]
+            if ("integer", True) in facts or (("real", True) in facts and not signs):
+                said.append(Contains(x, S.Integers if x.is_integer else S.Reals, evaluate=False))
+        return said + self.stated(ordered)
 
     def open(self, conditions: Iterable[Basic]) -> tuple[Basic, ...]:
         """The conditions that the relations do not prove."""

@@ -48,7 +48,9 @@ class Grid:
 @dataclass(frozen=True)
 class Relation:
     left: Node
-    sign: str  # ==, !=, <, <=, >, >= or "in N"; empty for a plain list item
+    sign: (
+        str  # ==, !=, <, <=, >, >=, "in N", or words such as "is real"; empty for a plain list item
+    )
     right: Node | None = None
 
 

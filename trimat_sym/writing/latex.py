@@ -74,12 +74,23 @@ def _punctuated(items: Iterable[_Item]) -> list[_Item]:
             and words.startswith(("provided", "assuming"))
             and str(result[-1][-1]).endswith(".")
         ):
-            item = [f"The result holds {words}"]
+            item = [f"The result holds {words}", *item[1:]]
         if item != [""]:
             result.append(item)
     if result and isinstance(result[-1], _Display):
         result[-1] = result[-1].closed(".")
+    for i, item in enumerate(result):
+        if _is_proviso(item) and isinstance(item, list):
+            goes_on = i + 1 < len(result) and str(result[i + 1][0])[:1].islower()
+            result[i] = [*item, "," if goes_on else "."]
     return result
+
+
+def _is_proviso(item: _Item) -> bool:
+    """Is it a clause that is complete in the running text?"""
+    leads = ("provided", "assuming", "and that", "The result holds")
+    complete = isinstance(item[-1], Box) or str(item[-1]).endswith("positive")
+    return isinstance(item, list) and str(item[0]).startswith(leads) and complete
 
 
 def _environment(name: str, rows: list[str]) -> str:
@@ -138,9 +149,16 @@ class _Page:
                     x if re.fullmatch(r"[-A-Za-z0-9.,;:() ]*", x) else verbatim(x, "mathrm")
                     for x in re.split("( )", block.text)
                 ]
+            elif len(rows := self._relations(block)) == 1 and self._is_short(block):
+                yield [f"{block.lead} ", Box(rows[0][1:], 0)]
             else:
                 yield [block.lead]
-                yield _Display("align*", self._relations(block))
+                yield _Display("align*", rows)
+
+    def _is_short(self, block: Relations) -> bool:
+        """One low relation needs no display of its own."""
+        box = self._relation(block.items[0])[0]
+        return len(block.items) == 1 and not box.tall and box.width < self.width / 3
 
     def _prose(self, block: Prose) -> Iterator[_Item]:
         run: list[str | Box] = []
@@ -232,6 +250,8 @@ class _Page:
         room = self.width - 30
         result = lines(self.style, item.left, room)
         sign = _SIGNS.get(item.sign, item.sign)
+        if sign.startswith("is "):
+            return [*result[:-1], join([result[-1], Box(f"\\text{{ {sign}}}", 5 * len(sign))])]
         sign_box = (
             Box(f" {sign} ", _EQUALS + 40 * bool(re.search("[0-9]", sign))) if sign else Box("", 0)
         )

@@ -13,13 +13,14 @@ from ..formula.scalar import Scalar, X
 from ..shortening.trees import Atom
 from ..spectrum.source import Source
 from .arranging import Arranger
-from .document import Block, Document, Relation, Relations, Words
+from .document import Block, Document, Relation, Relations, Words, prose
 from .names import is_known, kind_of, users_functions
 from .nodes import ZERO, Indexed, Node, Power
 from .tex_names import letter
 
 _LISTED_PAIRS = 6  # with more, say that the values are distinct
 _SPARE = "abcghpqrsuvwxyz"  # letters that suggest no constant, index or time
+_SETS = {sympy.S.Integers: "is an integer", sympy.S.Reals: "is real"}
 
 
 class Notation:
@@ -60,7 +61,10 @@ class Notation:
 
     def may_name(self, name: str) -> bool:
         """Can this letter stand for a part of a formula? That of a state would mislead."""
-        return self.is_free(name) and name not in (self.caption.states or ())
+        alike = "w" if name == "omega" else name
+        return (
+            self.is_free(name) and self.is_free(alike) and name not in (self.caption.states or ())
+        )
 
     def add_names(self, definitions: Iterable[tuple[Atom, object]]) -> None:
         for name, _ in definitions:
@@ -94,11 +98,16 @@ class Notation:
         return self.node(f.heading(matrix))
 
     def provisos(self, conditions: Sequence[Basic]) -> list[Block]:
-        """The relations that the user assumed, and then what else must hold."""
-        assumed = self.caption.assumptions.stated(self.symbols)
-        items = [Relation(self.node(x.lhs), x.rel_op, self.node(x.rhs)) for x in assumed]
+        """What the user assumed, on which the formula may rest; then what else must hold."""
+        assumptions = self.caption.assumptions
+        assumed = assumptions.said_of(self.symbols)
+        items = [self._relation(x, as_given=True) for x in assumed]
         blocks: list[Block] = [Relations("assuming that", items)] if items else []
-        return blocks + self.conditions(conditions, "and that" if items else "provided that")
+        if assumptions.positive and any(x.is_positive for x in self.symbols):
+            others = "other " * bool(assumptions.facts)
+            blocks.insert(0, prose(f"assuming that all {others}symbols are positive"))
+            blocks[1:] = [Relations("and that", items)] if items else []
+        return blocks + self.conditions(conditions, "and that" if blocks else "provided that")
 
     def conditions(self, conditions: Sequence[Basic], lead: str = "provided that") -> list[Block]:
         unequal = [c for c in conditions if isinstance(c, sympy.Ne)]
@@ -112,9 +121,10 @@ class Notation:
             blocks.append(Relations(lead, [self._relation(c) for c in conditions]))
         return blocks
 
-    def _relation(self, condition: Basic) -> Relation:
+    def _relation(self, condition: Basic, as_given: bool = False) -> Relation:
         if isinstance(condition, sympy.Contains):
-            return Relation(self.node(condition.args[0]), "in N")
-        if isinstance(condition, sympy.Ne) and condition.rhs.is_Add and condition.lhs.is_Add:
+            return Relation(self.node(condition.args[0]), _SETS.get(condition.args[1], "in N"))
+        sums = isinstance(condition, sympy.Ne) and condition.rhs.is_Add and condition.lhs.is_Add
+        if sums and not as_given:
             return Relation(self.node(condition.lhs - condition.rhs), "!=", ZERO)
         return Relation(self.node(condition.lhs), condition.rel_op, self.node(condition.rhs))

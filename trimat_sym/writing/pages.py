@@ -12,6 +12,7 @@ from ..formula.result import Place, Result
 from ..formula.terms import Arranged
 from ..shortening.conversion import as_written
 from ..shortening.search import shorten
+from ..shortening.trees import Term
 from ..support.errors import InputError
 from ..support.progress import track
 from .document import Block, Document, Equations, Words, prose
@@ -29,7 +30,7 @@ def sum_form(result: Result, notation: Notation, places: Sequence[Place]) -> Wri
     short = shorten(result, places, notation.may_name)
     notation.add_names(short.definitions)
     cells = {
-        place: total(arranger.entry(x)) if isinstance(x, Arranged) else arranger.node(as_written(x))
+        place: total(arranger.entry(x)) if isinstance(x, Arranged) else _node(notation, x)
         for place, x in track(list(short.entries.items()), "arranging")
     }
     rows: list[tuple[Node, ...]] = [
@@ -42,6 +43,10 @@ def sum_form(result: Result, notation: Notation, places: Sequence[Place]) -> Wri
     pairs = [(x.terms, [-y if x.decays else y for y in x.names]) for x in short.pairs]
     said = in_roots(conditions, [*roots.named, *pairs])
     return Written(cells, list(map(short.condition, said)), after=after)
+
+
+def _node(notation: Notation, term: Term) -> Node:
+    return notation.node(as_written(term)) if term.number else ZERO
 
 
 # These rearrange θ itself, so only a function of a matrix has them.

@@ -11,6 +11,7 @@ from ..fields.atoms import Factored
 from ..fields.polynomials import Z
 from ..formula.result import Place, Result
 from ..formula.root_terms import RootTerms
+from ..shortening.normal_modes import has_normal_modes
 from ..shortening.search import ROOT_LETTERS
 from ..spectrum.conditions import distinct, gap_conditions, nonzero
 from ..spectrum.root_sets import RootSet
@@ -27,6 +28,7 @@ class RootNames:
     def __init__(self, result: Result, notation: Notation, places: Sequence[Place]) -> None:
         self._notation = notation
         possible = [x for x in result.roots() if x.roots.degree > 2 and x.summed]
+        possible = [x for x in possible if not has_normal_modes(result, x)]
         used = {id(x) for place in places for x in result.roots(place)} if possible else ()
         self._variable = Symbol(notation.fresh("szr")) if possible else Z
         self.named: list[Named] = []

@@ -1,0 +1,77 @@
+"""The roots of z⁴ + pz² + r as ±iω₁ and ±iω₂, the normal modes of two coupled oscillators."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import sympy
+from flint import fmpq
+from sympy import Add, Expr, I, S, Symbol
+
+from ..fields.polynomials import Z
+from ..fields.roots import RootSum
+from ..formula import terms as engine
+from ..formula.result import Result
+from ..formula.root_terms import RootTerms
+from .algebra import factored
+from .conversion import Reader
+from .pairs import has_only_minus_signs
+from .trees import Sum, Term, call, shortest
+
+
+class NormalModes(NamedTuple):
+    terms: RootTerms
+    names: Sequence[Symbol]
+    unit: Expr  # the roots are ± this times each name: i, or 1 if p is plainly negative
+
+
+def has_normal_modes(result: Result, terms: RootTerms) -> bool:
+    q = terms.roots.q
+    return len(q) == 5 and not (q[1] or q[3]) and bool(q[2]) and result.flow() is not None
+
+
+def normal_modes(terms: RootTerms, fresh: Callable[[Sequence[str]], str]) -> NormalModes:
+    grows = has_only_minus_signs(terms.roots.field.to_sympy(terms.roots.q[2]))
+    stem = fresh(["kappa", "rho"] if grows else ["omega", "Omega", "nu"])
+    return NormalModes(terms, [Symbol(f"{stem}_{i}") for i in (1, 2)], S.One if grows else I)
+
+
+def spelled_out(entry: engine.Arranged, modes: Sequence[NormalModes]) -> engine.Arranged:
+    """With the four terms of each sum over such roots."""
+    by_polynomial = {x.terms.roots.polynomial: x for x in modes}
+    terms = []
+    for coefficient, value in entry.terms:
+        q, body = value.in_z() if isinstance(value, RootSum) else (None, value)
+        if (found := by_polynomial.get(q)) is None:
+            terms.append(engine.Term(coefficient, value))
+            continue
+        for root in (sign * found.unit * name for name in found.names for sign in (1, -1)):
+            terms += [engine.Term(coefficient, x.xreplace({Z: root})) for x in Add.make_args(body)]
+    return engine.Arranged(entry.front, terms)
+
+
+def _coefficients(modes: NormalModes, read: Reader) -> tuple[Term, Term]:
+    """The sum and the product of the squares of the names."""
+    roots = modes.terms.roots
+    r, _, p, *_ = (read(roots.field.to_sympy(x)) for x in roots.q)
+    return p if modes.unit is I else -p, r
+
+
+def frequencies(modes: NormalModes, read: Reader, polish: Callable[[Term], Term]) -> list[Term]:
+    """Either root of either square will do, since the sum holds all four alike."""
+    p, r = map(polish, _coefficients(modes, read))
+    discriminant = p**2 - r.scaled(4)
+    root = call(sympy.sqrt, shortest(polish(factored(discriminant)), discriminant))
+    return [call(sympy.sqrt, (p + x).scaled(fmpq(1, 2))) for x in (-root, root)]
+
+
+def slopes(modes: NormalModes, read: Reader) -> Iterator[tuple[Sum, Term]]:
+    """The factor p − 2ω₁² of q′, as a polynomial and as ω₂² − ω₁²; and likewise for ω₂."""
+    p, _ = _coefficients(modes, read)
+    first, second = (read(x) ** 2 for x in modes.names)
+    for own, other in (first, second), (second, first):
+        value = factored(p - own.scaled(2))
+        above = [x for x, e in value.powers if e > 0]
+        if len(above) == 1 and isinstance(above[0], Sum):
+            yield above[0], (other - own) / value.part(lambda _, e: e < 0).scaled(value.number)

@@ -1,0 +1,63 @@
+"""Values of f that have a plainer form."""
+
+from __future__ import annotations
+
+import sympy
+from sympy import Pow, cos, cosh, exp, sin, sinh
+
+from .algebra import monomials
+from .trees import ONE, UNIT_I, Atom, Call, Factor, Term, call, is_call, single, walk
+
+
+def _is(term: Term, fact: str) -> bool:
+    """Is it a whole multiple of a product of symbols with this fact?"""
+    symbols = (isinstance(x, Atom) and e > 0 and getattr(x.expr, fact) for x, e in term.powers)
+    return term.number.q == 1 and all(symbols)
+
+
+def _are_integers(term: Term) -> bool:
+    return all(_is(x, "is_integer") for x in monomials(term))
+
+
+def by_de_moivre(factor: Factor) -> Term | None:
+    """(cos a ± i·sin a)ⁿ as exp(±ina) for an integer n; likewise with cosh, also for a real a."""
+    if not isinstance(factor, Call):
+        return None
+    if factor.func in (cos, sin):
+        return _without_atan(factor)
+    if factor.func is not Pow or len(factor.args[0].terms) != 2:
+        return None
+    base, n = factor.args
+    for even in (x for term in walk(base) for x, _ in term.powers if isinstance(x, Call)):
+        a, hyperbolic = even.args[0], even.func is cosh
+        if is_call(even, cos, cosh) and (_are_integers(n) or (hyperbolic and _is(a, "is_real"))):
+            unit = ONE if hyperbolic else single(UNIT_I)
+            for turn in unit, -unit:
+                if (single(even) + turn * call(sinh if hyperbolic else sin, a)).key == base.key:
+                    return call(exp, turn * a * n)
+    return None
+
+
+def _without_atan(wave: Call) -> Term | None:
+    """The angle of cos a + i·sin a is a, up to whole turns, which an integer multiple hides."""
+    angle = wave.args[0]
+    for x, e in angle.powers:
+        if isinstance(x, Call) and x.func is sympy.atan2 and e == 1 and x.args[1].powers:
+            first = x.args[1].powers[0][0]
+            a = first.args[0] if isinstance(first, Call) else ONE
+            plain = [y.key for y in x.args] == [call(sin, a).key, call(cos, a).key]
+            if plain and _are_integers(angle / single(x)):
+                return single(wave.of([angle / single(x) * a]))
+    return None
+
+
+def in_one_power(term: Term) -> Term:
+    """α·αⁿ as αⁿ⁺¹."""
+    for power, e in term.powers:
+        if isinstance(power, Call) and power.func is Pow and e == 1:
+            base, n = power.args
+            for x, k in term.powers:
+                if k > 0 and isinstance(x, Atom) and single(x).key == base.key:
+                    rest = term / single(x, k) / single(power)
+                    return rest * call(Pow, base, n + ONE.scaled(k))
+    return term
