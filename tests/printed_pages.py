@@ -1,6 +1,7 @@
 """Read a printed page as its reader would, with nothing from the package."""
 
 import re
+from itertools import combinations
 from typing import NamedTuple
 
 import sympy
@@ -46,6 +47,9 @@ def read_page(text):
     for line in lines:
         if line in ("where", "and"):
             defining = True
+        elif found := re.match("# .* no two of these are equal: (.*)", line):
+            pairs = combinations(map(expression, found[1].split(", ")), 2)
+            page.conditions.extend(sympy.Ne(*pair, evaluate=False) for pair in pairs)
         elif found := re.match("# (provided|and|assuming) that (.*)", line):
             items = found[2].replace("= 0, 1, 2, ...", ">= 0").split(", ")
             listed = page.assumptions if found[1] == "assuming" else page.conditions

@@ -5,6 +5,7 @@ import pytest
 import sympy
 from hypothesis import given
 from hypothesis import strategies as st
+from printed_pages import read_page
 from support import (
     IRRATIONAL,
     RATIONALS,
@@ -91,11 +92,10 @@ def test_roots_are_named_once(trimat):
 
 def test_the_written_roots_are_the_eigenvalues(trimat):
     for B in ["[a b; c d]", "[-a-b c; b -c]", "[0 1; -a/c -b/c]", "[0 a; b 0]"]:
-        lines = trimat("exp", B).out.splitlines()
-        roots = [line.split("=")[1] for line in lines if line.startswith(("alpha", "beta"))]
-        alpha, beta = tm.read_matrix([roots, roots])[0, :]
-        M = tm.read_matrix(B)
+        page, M = read_page(trimat("apply", B, "f(x)").out), tm.read_matrix(B)
+        alpha, beta = map(page.spelled_out, sympy.symbols("alpha beta"))
         assert_same(Matrix([alpha + beta, alpha * beta]), Matrix([M.trace(), M.det()]))
+        assert_exponential(read_page(trimat("exp", B).out).matrix(2), M)
 
 
 def test_each_root_may_have_its_own_branch():

@@ -165,17 +165,17 @@ def test_what_is_printed_is_what_was_computed(B, forms):
     F = tm.decompose(B).exp(t)
     for form in forms:
         known = {}
-        for left, right in definitions(F.latex(form)):
+        body, _, names = F.latex(form).partition("\nwhere\n")
+        for left, right in definitions(names) + definitions(body):
             if left[0] != "f":
+                *equal, right = right.split(" = ")
                 value = read(right).replace(
                     lambda x: isinstance(x, AppliedUndef), lambda x: divided_difference(*x.args)
                 )
-                assert read(left) not in known and value.free_symbols <= {
-                    *known,
-                    *B.free_symbols,
-                    t,
-                }
-                known[read(left)] = value.xreplace(known)
+                assert value.free_symbols <= {*known, *B.free_symbols, t}
+                for name in map(read, [left, *equal]):
+                    assert name not in known
+                    known[name] = value.xreplace(known)
         assert_same(
             Matrix(*B.shape, lambda n, m, known=known: known.get(Symbol(f"P{n + 1}{m + 1}"), 0)),
             F.matrix(),

@@ -11,7 +11,7 @@ a, positive = Symbol("a"), Symbol("a", positive=True)
 
 @pytest.mark.parametrize("name", ["α", "α₁", "Alpha", r"\alpha", "alpha_2"])
 def test_a_root_does_not_take_the_letter_of_a_rate(name):
-    page = tm.decompose([[-Symbol(name), 1], [1, -a]]).exp("t").latex(entry=(1, 0))
+    page = tm.decompose([[-Symbol(name), 1], [1, -a]]).apply("f(x)").latex(entry=(1, 0))
     assert r"\beta &=" in page and r"\alpha &=" not in page
 
 

@@ -3,6 +3,7 @@ import re
 
 import pytest
 from hypothesis import given
+from printed_pages import read_page
 from support import (
     IRRATIONAL,
     RATIONALS,
@@ -37,8 +38,9 @@ def test_broken_lines_keep_the_value(trimat, name, size, form):
     out = trimat(
         "exp", json.dumps(WORKLOADS[name](size)), "--form", form, "--entry", f"{size},1"
     ).out
-    code = " ".join(line for line in out.splitlines() if line[0] != "#").partition("=")[2]
-    assert_same(expression(code.strip()), tm.decompose(workload(name, size)).exp(t)[-1, 0])
+    page = read_page(out)
+    (entry,) = map(page.spelled_out, page.entries.values())
+    assert_same(entry, tm.decompose(workload(name, size)).exp(t)[-1, 0])
 
 
 @given(triangular(RATIONALS, 3) | triangular(SYMBOLIC, 3) | triangular(IRRATIONAL, 3))
