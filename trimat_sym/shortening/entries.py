@@ -12,14 +12,15 @@ from ..formula.terms import Arranged
 from .algebra import monomials, under_one_root
 from .conversion import Reader, evaluated
 from .modes import differences, over_exponentials, over_first, paired
-from .sums import collected, in_groups, primitive, reduced, with_squares
-from .trees import Call, Factor, Sum, Term, rewriter, shortest, single, total
-from .values import by_de_moivre, in_one_power
+from .sums import as_squares, collected, in_groups, primitive, reduced, with_squares
+from .trees import Atom, Call, Factor, Sum, Term, rewriter, shortest, single, total, walk
+from .values import in_one_power, plainer
 
 _LONGEST = 600  # of an entry
 _MOST_TERMS, _NAMED_TERMS = 2000, 300  # of all entries
 _FEW_ENTRIES, _MIDDLING = 2, 6  # entries with three terms or more; terms
 _WORTH = 0.8
+_LONGEST_NUMBER = 40
 _GAIN = 2
 
 Rewrite = Callable[[Term], Term]
@@ -49,11 +50,11 @@ class Rewriting:
         self.times = {read.atom(x).key for x in sorted(caption.times, key=str)}
         self._zeros = [total(monomials(read(x))) for x in caption.assumptions.equalities]
         self._under_one_root = rewriter(lambda _: None, under_one_root)
-        self._plainer = rewriter(by_de_moivre)
+        self._plainer = rewriter(plainer)
         self.polish = rewriter(self._polished, self._grouped)
 
     def _grouped(self, term: Term) -> Term:
-        joined = in_one_power(under_one_root(term))
+        joined = as_squares(in_one_power(under_one_root(term)))
         return in_groups(term, self.divisors) if joined is term else self.polish(joined)
 
     def _polished(self, factor: Factor) -> Term | None:
@@ -140,9 +141,15 @@ class Rewriting:
             terms = [total(x for x in terms if not x.mode), *(x for x in terms if x.mode)]
         terms = [self.polish(x) for x in terms if x.number]
         best = collected(terms)
+        if best.size < _LONGEST_NUMBER and _is_number(best):
+            best = shortest(best, collected(monomials(best)))
         if (whole := over_exponentials(terms)) is not None:
             best = shortest(best, self.polish(whole))
         return [best, *map(self.polish, differences(terms))]
+
+
+def _is_number(term: Term) -> bool:
+    return all(x.expr.is_number for y in walk(term) for x, _ in y.powers if isinstance(x, Atom))
 
 
 def _is_rich(value: Expr) -> bool:

@@ -113,7 +113,7 @@ def _deserves(factor: Factor, uses: int) -> bool:
         return factor.size > 2
     parts = [x for arg in inside(factor) for x, _ in arg.powers]
     if any(not isinstance(x, Atom) for x in parts):
-        return True
+        return factor.size > 4
     if is_call(factor, cos, sin, cosh, sinh) and any(x.key[0] == "n" for x in parts):
         return True
     return factor.size >= _LONG_VALUE and uses > 2
@@ -121,8 +121,8 @@ def _deserves(factor: Factor, uses: int) -> bool:
 
 def _companions(factor: Factor, holders: Sequence[Term], times: Collection[str]) -> Term | None:
     """With what goes with it: S = sin(ωt)/ω, or beside the time ω = w·√(1 − z²)."""
-    if not factor.mode:
-        holders = [x for x in holders if any(y.key in times for y, _ in x.powers)] or holders
+    timed = [x for x in holders if any(y.key in times for y, _ in x.powers) and not factor.mode]
+    holders = timed or holders
     shared = common(holders)
     if not any(x.key == factor.key and e == 1 for x, e in shared.powers):
         return None
@@ -132,9 +132,7 @@ def _companions(factor: Factor, holders: Sequence[Term], times: Collection[str])
         return shared.part(lambda x, e: x.key == factor.key or (e < 0 and not x.mode))
     scale = shared.part(lambda x, _: _is_nonzero(x) and x.key not in times)
     numbers = {abs(x.number) for x in holders}
-    return (single(factor) * scale).scaled(
-        numbers.pop() if scale.powers and len(numbers) == 1 else 1
-    )
+    return (single(factor) * scale).scaled(numbers.pop() if timed and len(numbers) == 1 else 1)
 
 
 def _is_nonzero(factor: Factor) -> bool:

@@ -17,6 +17,7 @@ from ..formula.root_terms import RootTerms
 from .algebra import factored
 from .conversion import Reader
 from .pairs import has_only_minus_signs
+from .sums import collected
 from .trees import Sum, Term, call, shortest
 
 
@@ -62,8 +63,12 @@ def frequencies(modes: NormalModes, read: Reader, polish: Callable[[Term], Term]
     """Either root of either square will do, since the sum holds all four alike."""
     p, r = map(polish, _coefficients(modes, read))
     discriminant = p**2 - r.scaled(4)
-    root = call(sympy.sqrt, shortest(polish(factored(discriminant)), discriminant))
-    return [call(sympy.sqrt, (p + x).scaled(fmpq(1, 2))) for x in (-root, root)]
+    split = factored(discriminant)
+    outside = Term(fmpq(1), [(x, int(e / 2)) for x, e in split.powers if abs(e) > 1])
+    root = shortest(
+        outside * call(sympy.sqrt, polish(split / outside**2)), call(sympy.sqrt, discriminant)
+    )
+    return [call(sympy.sqrt, collected([p, x]).scaled(fmpq(1, 2))) for x in (-root, root)]
 
 
 def slopes(modes: NormalModes, read: Reader) -> Iterator[tuple[Sum, Term]]:

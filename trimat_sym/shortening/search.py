@@ -194,6 +194,8 @@ def _in_order(
         for factor, _ in (power for x in walk(term) for power in x.powers):
             visit(factor.key)
 
+    for key in (key for key in by_key if key[0] != "n"):  # the roots
+        visit(key)
     for term in entries.values() if by_key else ():
         scan(term)
     for key in by_key:

@@ -19,15 +19,21 @@ def _are_integers(term: Term) -> bool:
     return all(_is(x, "is_integer") for x in monomials(term))
 
 
-def by_de_moivre(factor: Factor) -> Term | None:
-    """(cos a ± i·sin a)ⁿ as exp(±ina) for an integer n; likewise with cosh, also for a real a."""
+def plainer(factor: Factor) -> Term | None:
     if not isinstance(factor, Call):
         return None
     if factor.func in (cos, sin):
         return _without_atan(factor)
-    if factor.func is not Pow or len(factor.args[0].terms) != 2:
+    if factor.func is not Pow:
         return None
     base, n = factor.args
+    if n.powers and n.number.q == 2 and base.size > 1:  # the power of a root that may get a name
+        return call(Pow, call(sympy.sqrt, base), n.scaled(2))
+    return _by_de_moivre(base, n) if len(base.terms) == 2 else None
+
+
+def _by_de_moivre(base: Term, n: Term) -> Term | None:
+    """(cos a ± i·sin a)ⁿ as exp(±ina) for an integer n; likewise with cosh, also for a real a."""
     for even in (x for term in walk(base) for x, _ in term.powers if isinstance(x, Call)):
         a, hyperbolic = even.args[0], even.func is cosh
         if is_call(even, cos, cosh) and (_are_integers(n) or (hyperbolic and _is(a, "is_real"))):

@@ -19,7 +19,7 @@ def matrix_blocks(
     """One matrix if that fits, and else the nonzero entries and the diagonal, equal ones together.
 
     Text that is copied must stand by itself, so it has a matrix only if that is `alone`, with no
-    definitions; and only if the list would not save a third.
+    definitions; and only if the list would not save a third, or half if the matrix shows its zeros.
     """
     size, name = notation.size, Indexed(head, ())
     shown = {place for place, cell in cells.items() if cell is not ZERO}
@@ -42,7 +42,7 @@ def matrix_blocks(
     if size > _LARGEST_GRID:
         return listed
     grid = [[cells.get((n, m), ZERO) for m in range(size)] for n in range(size)]
-    in_text = alone and 3 * saved < whole
+    in_text = alone and (3 if len(shown) == size**2 else 2) * saved <= whole
     return [Grid(title or name, grid, notation.caption.states, listed, in_text)]
 
 
