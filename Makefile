@@ -23,7 +23,7 @@ wheel: .venv/.dev
 	test -f env/lib/*/site-packages/trimat_sym/py.typed
 
 notebooks: .venv/.test
-	$(BIN)/jupyter execute --inplace notebooks/*.ipynb
+	$(BIN)/python notebooks/refresh.py notebooks/*.ipynb
 
 bench: .venv/.bench
 	$(BIN)/python benchmarks/run.py

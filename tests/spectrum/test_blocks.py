@@ -91,7 +91,7 @@ def test_roots_are_named_once(trimat):
 
 
 def test_the_written_roots_are_the_eigenvalues(trimat):
-    for B in ["[a b; c d]", "[-a-b c; b -c]", "[0 1; -a/c -b/c]", "[0 a; b 0]"]:
+    for B in ["[a b; c d]", "[-a-b c; b -c]", "[0 1; -a/c -b/c]", "[c a; b 0]"]:
         page, M = read_page(trimat("apply", B, "f(x)").out), tm.read_matrix(B)
         alpha, beta = map(page.spelled_out, sympy.symbols("alpha beta"))
         assert_same(Matrix([alpha + beta, alpha * beta]), Matrix([M.trace(), M.det()]))

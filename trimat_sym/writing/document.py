@@ -13,6 +13,7 @@ class Prose:
 
     parts: tuple[str | Node, ...]
     essential: bool = False  # the formulas mean something else without it, so it is no comment
+    clause: bool = False  # words alone, which go on from a display and have no mark of their own
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,10 @@ class _Display(NamedTuple):
         return self._replace(rows=[*self.rows[:-1], self.rows[-1] + mark])
 
 
+class _Clause(list[str | Box]):
+    """Running text that ends where a display would have, and so needs a mark too."""
+
+
 _Item = _Display | list[str | Box]  # or running text
 
 
@@ -63,7 +67,7 @@ def _punctuated(items: Iterable[_Item]) -> list[_Item]:
         words = item[0] if isinstance(item, list) and isinstance(item[0], str) else ""
         if result and isinstance(display := result[-1], _Display):
             if words[:1] in (".", ",", ";", ":") and isinstance(item, list):
-                mark, item = words[0], [words[1:].lstrip(), *item[1:]]
+                mark, item[0] = words[0], words[1:].lstrip()
             elif words.startswith(" "):  # the display stands in the middle of a clause
                 mark = ""
             else:
@@ -74,23 +78,17 @@ def _punctuated(items: Iterable[_Item]) -> list[_Item]:
             and words.startswith(("provided", "assuming"))
             and str(result[-1][-1]).endswith(".")
         ):
-            item = [f"The result holds {words}", *item[1:]]
+            assert isinstance(item, list)
+            item[0] = f"The result holds {words}"
         if item != [""]:
             result.append(item)
     if result and isinstance(result[-1], _Display):
         result[-1] = result[-1].closed(".")
     for i, item in enumerate(result):
-        if _is_proviso(item) and isinstance(item, list):
+        if isinstance(item, _Clause):
             goes_on = i + 1 < len(result) and str(result[i + 1][0])[:1].islower()
             result[i] = [*item, "," if goes_on else "."]
     return result
-
-
-def _is_proviso(item: _Item) -> bool:
-    """Is it a clause that is complete in the running text?"""
-    leads = ("provided", "assuming", "and that", "The result holds")
-    complete = isinstance(item[-1], Box) or str(item[-1]).endswith("positive")
-    return isinstance(item, list) and str(item[0]).startswith(leads) and complete
 
 
 def _environment(name: str, rows: list[str]) -> str:
@@ -142,6 +140,8 @@ class _Page:
             elif isinstance(block, Grid):
                 grid = self._grid(block)
                 yield from [_Display("equation*", [grid])] if grid else self.items(block.otherwise)
+            elif isinstance(block, Prose) and block.clause:
+                yield _Clause(map(str, block.parts))
             elif isinstance(block, Prose):
                 yield from self._prose(block)
             elif isinstance(block, Words):
@@ -150,7 +150,7 @@ class _Page:
                     for x in re.split("( )", block.text)
                 ]
             elif len(rows := self._relations(block)) == 1 and self._is_short(block):
-                yield [f"{block.lead} ", Box(rows[0][1:], 0)]
+                yield _Clause([f"{block.lead} ", Box(rows[0][1:], 0)])
             else:
                 yield [block.lead]
                 yield _Display("align*", rows)

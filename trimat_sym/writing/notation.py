@@ -13,7 +13,7 @@ from ..formula.scalar import Scalar, X
 from ..shortening.trees import Atom
 from ..spectrum.source import Source
 from .arranging import Arranger
-from .document import Block, Document, Relation, Relations, Words, prose
+from .document import Block, Document, Prose, Relation, Relations, Words
 from .names import is_known, kind_of, users_functions
 from .nodes import ZERO, Indexed, Node, Power
 from .tex_names import letter
@@ -105,7 +105,9 @@ class Notation:
         blocks: list[Block] = [Relations("assuming that", items)] if items else []
         if assumptions.positive and any(x.is_positive for x in self.symbols):
             others = "other " * bool(assumptions.facts)
-            blocks.insert(0, prose(f"assuming that all {others}symbols are positive"))
+            blocks.insert(
+                0, Prose((f"assuming that all {others}symbols are positive",), clause=True)
+            )
             blocks[1:] = [Relations("and that", items)] if items else []
         return blocks + self.conditions(conditions, "and that" if blocks else "provided that")
 
