@@ -120,7 +120,7 @@ def test_words_are_not_broken_in_an_exponential_or_a_number():
 @pytest.mark.parametrize("format", ["text", "latex"])
 def test_a_verdict_sets_its_conditions_as_formulas(trimat, format):
     out = trimat("generator", "[p 1-p 0; 0 q 1-q; 0 0 1]", "--format", format).out
-    assert re.search(r"They hold where (p != q\n|\$p \\neq q\$)", out)
+    assert re.search(r"They hold where (p != q\n|\$\{p \\neq q\}\$\.)", out)
     assert format == "text" or "!" not in out
 
 

@@ -103,13 +103,15 @@ class Rewriting:
         several = sorted(distinct.values(), key=lambda x: len(x.terms))
         if len(several) <= _FEW_ENTRIES:
             return True
+        sample = [x for x in (several[0], several[len(several) // 2]) if len(x.terms) <= _MIDDLING]
         before = after = 0
-        for entry in several[0], several[len(several) // 2]:
-            if len(entry.terms) <= _MIDDLING:
-                given, terms = self._read(entry, ())
-                best = self._options(given, terms()).best(True, False)
-                before, after = before + given.size, after + min(best.size, given.size)
-        return after < _WORTH * before
+        for entry in sample:
+            given, terms = self._read(entry, ())
+            best = self._options(given, terms()).best(True, False)
+            before, after = before + given.size, after + min(best.size, given.size)
+            if after >= _WORTH * before:
+                return False
+        return bool(sample)
 
     def _read(
         self, entry: Arranged, first: Sequence[Expr]

@@ -150,7 +150,7 @@ class _Page:
                     for x in re.split("( )", block.text)
                 ]
             elif len(rows := self._relations(block)) == 1 and self._is_short(block):
-                yield _Clause([f"{block.lead} ", Box(rows[0][1:], 0)])
+                yield _Clause([f"{block.lead} ", Box(f"{{{rows[0][1:]}}}", 0)])
             else:
                 yield [block.lead]
                 yield _Display("align*", rows)
