@@ -23,6 +23,7 @@ __all__ = [
     "decompose",
     "embedding",
     "expm",
+    "family",
     "funm",
     "generator",
     "generic",
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
     from .closed_form import ClosedForm
     from .decomposition import Decomposition, decompose
     from .equations import solve, solve_ode
+    from .families import family
     from .markov import Embedding, embedding, generator
     from .shortcuts import expm, funm, generic, logm, powm, read_matrix, sqrtm
     from .theorems.report import Check, Report
@@ -54,6 +56,7 @@ else:
         "shortcuts": "expm funm generic logm powm read_matrix sqrtm",
         "markov": "Embedding embedding generator",
         "equations": "solve solve_ode",
+        "families": "family",
         "theorems.report": "Check Report",
         "verification": "parlett verify verify_claim",
     }

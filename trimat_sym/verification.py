@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 
 from sympy import ImmutableMatrix
 
+from .families import Family, proved
 from .formula.formula import Formula
+from .models.families.theta import derive
 from .reading.argument_types import Assume, FunctionLike, MatrixLike
 from .reading.assumptions import read_options
 from .reading.choice_of_f import function_rule
@@ -22,6 +24,7 @@ from .support.errors import DomainError, InputError
 from .support.notes import option
 from .symbolic.stand_ins import shown
 from .theorems.checking import selected
+from .theorems.families import family_report
 from .theorems.report import Report
 from .theorems.verify import judge, verify_generic, verify_source
 
@@ -51,7 +54,7 @@ def parlett(B: MatrixLike, f: FunctionLike) -> ImmutableMatrix:
 
 
 def verify(
-    B: MatrixLike | None = None,
+    B: MatrixLike | Family | None = None,
     *,
     only: str | Iterable[str] | None = None,
     generic: int | None = None,
@@ -61,7 +64,8 @@ def verify(
     """Check each statement of the paper for this matrix, as identities in its symbols.
 
     `only` selects statements by their numbers. In place of B, `generic` is a size: then they are
-    checked for every matrix of that size to which they apply.
+    checked for every matrix of that size to which they apply. For a family, the report
+    holds the proof of its formula.
 
     >>> import trimat_sym as tm
     >>> tm.verify(tm.generic(3), only=["2.1", "3.3"])
@@ -72,6 +76,13 @@ def verify(
     """
     if (B is None) == (generic is None):
         raise InputError(f"verify takes either a matrix or {option('generic')}")
+    if isinstance(B, Family):
+        if only is not None or assume or reading:
+            raise InputError(
+                f"a family has one proof, so verify takes no {option('only')}, "
+                "and its assumptions go with its rules"
+            )
+        return family_report(B._rules, derive(B._rules), proved(B._rules, None))
     numbers = selected(only)
     if generic is not None:
         return verify_generic(generic, numbers)

@@ -39,7 +39,8 @@ _EXAMPLES = {
 }
 _OVERVIEW = """\
 MATRIX is a file, - for standard input, or the matrix itself. Rows and columns
-are counted from 1. `trimat COMMAND --help` lists a command's options.
+are counted from 1. Rules such as 'b(n,n) = -n; b(n,n-1) = n' in its place give
+one formula for every size. `trimat COMMAND --help` lists a command's options.
 
 exit status: 0 done, 1 refuted, 2 bad input or past a limit, 3 undecided"""
 
@@ -152,6 +153,9 @@ def _input_options(parser: argparse.ArgumentParser, tables: bool) -> None:
     group.add_argument("--encoding", metavar="NAME", help="of a file, such as cp1251")
     if tables:
         places = ["none", "row", "column", "both"]
+        group.add_argument(
+            "--first", type=int, metavar="N", help="a family's first index (default: 1)"
+        )
         group.add_argument("--labels", choices=places, help="where a table names its states")
         group.add_argument("--decimal", choices=["point", "comma"], help="a table's decimal mark")
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from argparse import Namespace
 from collections.abc import Callable
+from typing import Any
 
 import trimat_sym as tm
 
@@ -19,15 +20,25 @@ def run(arguments: Namespace) -> Answer:
         return _COMMANDS[arguments.command](arguments)
 
 
-def _decomposed(arguments: Namespace) -> tm.Decomposition:
-    return tm.decompose(inputs.given(arguments.matrix), **inputs.reading(arguments))
+def _decomposed(arguments: Namespace) -> Any:
+    """A decomposition or a family; they have the same methods."""
+    source, rules = inputs.matrix_or_rules(arguments)
+    return (
+        _family(source, arguments) if rules else tm.decompose(source, **inputs.reading(arguments))
+    )
 
 
-def _function(F: tm.ClosedForm, arguments: Namespace) -> Answer:
+def _family(source: Any, arguments: Namespace) -> Any:
+    first = 1 if arguments.first is None else arguments.first
+    return tm.family(source, first, **inputs.reading(arguments))
+
+
+def _function(F: Any, arguments: Namespace) -> Answer:
     inputs.require_assumed(arguments, F.free_symbols)
     if arguments.at:
         F = F.subs(inputs.at(arguments))
-    return Answer(F.write(**inputs.writing(arguments, F.shape[0], F.states)))
+    size, states = (F.shape[0], F.states) if isinstance(F, tm.ClosedForm) else (None, None)
+    return Answer(F.write(**inputs.writing(arguments, size, states)))
 
 
 def _theta(arguments: Namespace) -> Answer:
@@ -35,7 +46,10 @@ def _theta(arguments: Namespace) -> Answer:
     inputs.require_assumed(arguments, D.free_symbols)
     if arguments.at:
         D = D.subs(inputs.at(arguments))
-    return Answer(D.write(**inputs.writing(arguments, len(D.eigenvalues), D.states)))
+    size, states = (
+        (len(D.eigenvalues), D.states) if isinstance(D, tm.Decomposition) else (None, None)
+    )
+    return Answer(D.write(**inputs.writing(arguments, size, states)))
 
 
 def _solve(arguments: Namespace) -> Answer:
@@ -52,7 +66,9 @@ def _solve(arguments: Namespace) -> Answer:
 
 
 def _generator(arguments: Namespace) -> Answer:
-    P, at = inputs.given(arguments.matrix), inputs.at(arguments)
+    (P, rules), at = inputs.matrix_or_rules(arguments), inputs.at(arguments)
+    if rules:
+        raise InputError("embedding is decided for a matrix of one size; for a family, use log")
     E = tm.embedding(P, arguments.time, at=at, **inputs.reading(arguments))
     content = E.write(**inputs.writing(arguments, E.shape[0], E.states))
     return Answer(content, UNDECIDED if E.stochastic and E.embeddable is None else DONE)
@@ -65,8 +81,12 @@ def _verify(arguments: Namespace) -> Answer:
         raise InputError("--claim and --function go together")
     if arguments.claim is not None and (arguments.only or arguments.matrix is None):
         raise InputError("--claim needs a MATRIX, and goes with neither --only nor --generic")
-    B, reading = inputs.given(arguments.matrix), inputs.reading(arguments)
-    if arguments.claim is None:
+    (B, rules), reading = inputs.matrix_or_rules(arguments), inputs.reading(arguments)
+    if rules:
+        if arguments.claim is not None:
+            raise InputError("--claim needs a matrix of one size, not a family's rules")
+        report = tm.verify(_family(B, arguments), only=arguments.only)
+    elif arguments.claim is None:
         only = arguments.only and items(arguments.only)
         report = tm.verify(B, only=only, generic=arguments.generic, **reading)
     else:

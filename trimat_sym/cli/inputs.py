@@ -2,25 +2,62 @@
 
 from __future__ import annotations
 
+import io
+import os
 import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any
 
 from sympy import Expr
 
 from ..reading.assumptions import read_options
+from ..reading.files import read_open_file
 from ..reading.objects import read_value
 from ..reading.options import Reading
+from ..reading.rules import is_rules
 from ..reading.substitutions import read_values
 from ..reading.tokens import NAME, items
 from ..reading.vocabulary import Vocabulary
 from ..support.errors import InputError
 
+_HEAD = 4096  # bytes that tell rules from a matrix
+
 
 def given(argument: str) -> Any:
     return sys.stdin.buffer if argument == "-" else argument
+
+
+def matrix_or_rules(arguments: Namespace) -> tuple[Any, bool]:
+    """The argument, and whether it holds a family's rules. A stream is read only once."""
+    source, head = given(arguments.matrix), arguments.matrix or ""
+    if arguments.matrix == "-":
+        data, origin = read_open_file(source)
+        source = io.BytesIO(data) if isinstance(data, bytes) else io.StringIO(data)
+        source.name = origin
+        head = _head(data) if isinstance(data, bytes) else data
+    elif os.path.isfile(head):
+        with suppress(OSError), open(head, "rb") as file:  # the reader reports the error
+            head = _head(file.read(_HEAD))
+    rules = is_rules(head[:_HEAD])
+    if arguments.first is not None and not rules:
+        raise InputError("--first is for a family's rules, such as 'b(n,n) = -n; b(n,n-1) = n'")
+    return source, rules
+
+
+def _head(data: bytes) -> str:
+    return data[:_HEAD].decode("utf-8-sig", "replace")
+
+
+def family_entry(option: str | None) -> tuple[int, int] | None:
+    """What --entry names, in the family's own numbering."""
+    if option is None:
+        return None
+    if not (found := re.fullmatch(r"\s*(-?[0-9]{1,9})\s*,\s*(-?[0-9]{1,9})\s*", option)):
+        raise InputError(f"--entry takes a row and a column, such as 2,1, not {option!r}")
+    return int(found[1]), int(found[2])
 
 
 def reading(arguments: Namespace) -> dict[str, Any]:
@@ -40,13 +77,15 @@ def require_assumed(arguments: Namespace, symbols: Iterable[Expr]) -> None:
 
 
 def writing(
-    arguments: Namespace, size: int, states: Sequence[str] | None, column: bool = False
+    arguments: Namespace, size: int | None, states: Sequence[str] | None, column: bool = False
 ) -> dict[str, Any]:
-    """The keywords of `write`."""
+    """The keywords of `write`. A family has no size."""
     for_latex = arguments.standalone or arguments.width is not None
     keywords = {
         "format": arguments.format or ("latex" if for_latex else "text"),
-        "entry": entry(arguments.entry, size, states, column),
+        "entry": family_entry(arguments.entry)
+        if size is None
+        else entry(arguments.entry, size, states, column),
     }
     names = ("form", "digits", "standalone", "width", "steps")
     return keywords | {name: getattr(arguments, name) for name in names if hasattr(arguments, name)}

@@ -131,7 +131,7 @@ def _counted(check: Check) -> str:
 
 def _details(check: Check) -> list[str]:
     write = _writer(check)
-    details = [check.reason] if check.reason else []
+    details = check.reason.splitlines()
     if check.residual is not None:
         details.append(textwrap.shorten(f"residual: {write(check.residual)}", _LONGEST_RESIDUAL))
     if check.witness is not None:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from .nodes import ONE, Call, Node, Number, OverRoots, Power, Product, Signed, Sum
+from .nodes import ONE, Bounded, Call, Node, Number, OverRoots, Power, Product, Signed, Sum
 from .style import EMPTY, Box, Joint, Style, join
 
 _DEEPEST_INDENT = 3
@@ -54,7 +54,7 @@ def widest_whole(style: Style, node: Node) -> float:
         parts = [node.base]
     elif isinstance(node, Call):
         parts = node.args
-    elif isinstance(node, OverRoots):
+    elif isinstance(node, OverRoots | Bounded):
         parts = [node.body]
     return max((widest_whole(style, part) for part in parts), default=0)
 
@@ -91,7 +91,7 @@ class _Breaker:
             return style.may_overrun or style.flat(node).width <= self._width
         if isinstance(node, Call):
             return style.flat(node).width <= self._width / 3
-        return not isinstance(node, Sum | Product | OverRoots)
+        return not isinstance(node, Sum | Product | OverRoots | Bounded)
 
     def pieces(self, node: Node, depth: int, margin: float) -> list[Piece]:
         style = self._style
@@ -116,6 +116,8 @@ class _Breaker:
             if isinstance(node, OverRoots):
                 brackets = style.over_roots(node.variable, node.values, depth)
                 return self._enclosed([node.body], brackets, depth, margin)
+            if isinstance(node, Bounded):
+                return self._enclosed([node.body], style.bounded(node, depth), depth, margin)
             if _is_long_integer(node):
                 parts = self._in_parts(node, self._room(depth + 1, margin))
                 return self._enclosed([parts], style.brackets(depth), depth, margin)
@@ -174,7 +176,11 @@ class _Breaker:
         groups: list[list[Piece]] = []
         for part in parts:
             box = style.flat(part)
-            if box.width > room and part.lower and not self._stays_whole(part.lower[0]):
+            if box.width > room and part.lower and isinstance(part.lower[0], Bounded):
+                groups.append(
+                    [Piece(*(style.divisor(box) if groups else (_NO_JOINT, box)), depth + 1)]
+                )
+            elif box.width > room and part.lower and not self._stays_whole(part.lower[0]):
                 groups.append(self.pieces(_reciprocal(part.lower[0]), depth, margin))
             elif groups and not part.upper:
                 groups.append([Piece(*style.divisor(box), depth + 1)])

@@ -93,7 +93,58 @@ class OverRoots:
     body: Node
 
 
-Node = Number | Leaf | Indexed | Sum | Product | Power | Call | Unknown | OverRoots
+@dataclass(frozen=True, eq=False, slots=True)
+class Bounded:
+    """The "sum" or the "prod" of `body`, as `variable` runs from `low` to `high`."""
+
+    kind: str
+    variable: Node
+    low: Node
+    high: Node
+    body: Node
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Factorial:
+    """A "factorial", a "binomial", or a rising or falling factorial: "rf" or "ff"."""
+
+    kind: str
+    args: tuple[Node, ...]
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Scripted:
+    """A name with formulas as its indices, its arguments, or the order of its derivative."""
+
+    head: str
+    indices: tuple[Node, ...]
+    arguments: tuple[Node, ...] = ()
+    order: Node | None = None
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Compared:
+    """A chain such as 1 <= m < n, for running text."""
+
+    sides: tuple[Node, ...]
+    signs: tuple[str, ...]
+
+
+Node = (
+    Compared
+    | Number
+    | Leaf
+    | Indexed
+    | Sum
+    | Product
+    | Power
+    | Call
+    | Unknown
+    | OverRoots
+    | Bounded
+    | Factorial
+    | Scripted
+)
 
 ZERO, ONE = Number("0"), Number("1")
 

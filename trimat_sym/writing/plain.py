@@ -12,7 +12,22 @@ import sympy
 from ..reading.tokens import NAME
 from ..reading.vocabulary import CONSTANTS, NOT_FINITE
 from .names import is_known, users_functions
-from .nodes import Call, Indexed, Leaf, Node, Number, OverRoots, Power, Product, Sum, Unknown
+from .nodes import (
+    Bounded,
+    Call,
+    Compared,
+    Factorial,
+    Indexed,
+    Leaf,
+    Node,
+    Number,
+    OverRoots,
+    Power,
+    Product,
+    Scripted,
+    Sum,
+    Unknown,
+)
 from .style import Box, Joint, Style
 
 
@@ -78,7 +93,34 @@ class Plain(Style):
         if isinstance(node, OverRoots):
             opening, closing = self.over_roots(node.variable, node.values, 0)
             return opening.code + self.flat(node.body).code + closing.code
+        if isinstance(node, Bounded):
+            opening, closing = self.bounded(node, 0)
+            return opening.code + self.flat(node.body).code + closing.code
+        if isinstance(node, Factorial):
+            if node.kind == "factorial":
+                return self._tight(node.args[0]) + "!"
+            return f"{node.kind}({self._listed(node.args)})"
+        if isinstance(node, Compared):
+            pairs = zip(node.signs, node.sides[1:], strict=True)
+            return self.flat(node.sides[0]).code + "".join(
+                f" {sign} {self.flat(x).code}" for sign, x in pairs
+            )
+        if isinstance(node, Scripted):
+            return self._scripted(node)
         return self._indexed(node)
+
+    def _listed(self, nodes: tuple[Node, ...], comma: str = ", ") -> str:
+        return comma.join(self.flat(x).code for x in nodes)
+
+    def _scripted(self, node: Scripted) -> str:
+        indices, arguments = self._listed(node.indices, ","), self._listed(node.arguments, ",")
+        if node.order is not None:
+            return f"{node.head}^({self.flat(node.order).code})({arguments})"
+        return f"{node.head}_{indices}({arguments})" if arguments else f"{node.head}[{indices}]"
+
+    def bounded(self, node: Bounded, depth: int) -> tuple[Box, Box]:
+        variable, low, high = (self.flat(x).code for x in (node.variable, node.low, node.high))
+        return _box(f"{node.kind}("), _box(f" for {variable} = {low} .. {high})")
 
     def _name(self, name: str) -> str:
         plain = re.fullmatch(NAME, name) and name not in (*CONSTANTS, *NOT_FINITE, "I")

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from .nodes import Call, Node
+from .nodes import Bounded, Call, Node
 
 
 class Box(NamedTuple):
@@ -77,6 +77,10 @@ class Style(ABC):
     @abstractmethod
     def over_roots(self, variable: Node, values: tuple[Node, ...], depth: int) -> tuple[Box, Box]:
         """What stands before and after a sum over roots."""
+
+    @abstractmethod
+    def bounded(self, node: Bounded, depth: int) -> tuple[Box, Box]:
+        """The same for a sum or a product between bounds."""
 
     @abstractmethod
     def times(self, following: Box) -> Joint: ...

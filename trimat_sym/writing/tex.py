@@ -9,13 +9,30 @@ from sympy import Basic, S
 
 from ..symbolic.known_functions import TABLE
 from .names import is_known
-from .nodes import ONE, Call, Indexed, Leaf, Node, Number, OverRoots, Power, Product, Sum, Unknown
+from .nodes import (
+    ONE,
+    Bounded,
+    Call,
+    Compared,
+    Factorial,
+    Indexed,
+    Leaf,
+    Node,
+    Number,
+    OverRoots,
+    Power,
+    Product,
+    Scripted,
+    Sum,
+    Unknown,
+)
 from .plain import with_marked_functions
 from .style import EMPTY, Box, Joint, Style, join
 from .tex_names import SCRIPT, index_box, letter, letters_width, subscripted, symbol_table, verbatim
 
 _FUNCTIONS = {known.name: known.tex for known in TABLE if known.tex} | {"Exp": r"\exp"}
 _CONSTANTS = {S.Pi: Box(r"\pi", 6.1), S.ImaginaryUnit: Box(r"\mathrm{i}", 3)}
+_SIGNS = {"!=": r"\neq", ">=": r"\geq", "<=": r"\leq"}
 _THETAS = (r"\vartheta", r"\theta", r"\Theta")
 _SPACE, _THIN, _DOT = Box(" ", 0), Box(r" \, ", 1.7), Box(r" \cdot ", 7.3)
 _COMMA = Box(", ", 4.5)
@@ -58,7 +75,11 @@ class Tex(Style):
         if isinstance(node, Power):
             base = self._box(node.base, inline)
             exponential = isinstance(node.base, Call) and node.base.builtin == "exp"
-            if exponential or isinstance(node.base, Sum | Product | Power) or "\\cdot" in base.code:
+            if (
+                exponential
+                or isinstance(node.base, Sum | Product | Power | Bounded | Factorial)
+                or "\\cdot" in base.code
+            ):
                 base = _fenced(base)
             return join([base, self.raised(node.exponent)])
         if isinstance(node, Call):
@@ -76,7 +97,49 @@ class Tex(Style):
         if isinstance(node, OverRoots):
             body = self.factor(node.body, inline)
             return join([self._sum_sign(node.variable, node.values), body])
+        if isinstance(node, Bounded):
+            return join([self._bounds(node), self.factor(node.body, inline)])
+        if isinstance(node, Factorial):
+            return self._factorial(node)
+        if isinstance(node, Compared):
+            parts = [self._box(node.sides[0], True)]
+            for sign, side in zip(node.signs, node.sides[1:], strict=True):
+                parts += [Box(f" {_SIGNS.get(sign, sign)} ", 13.4), self._box(side, True)]
+            return join(parts)
+        if isinstance(node, Scripted):
+            return self._scripted(node)
         return self._indexed(node)
+
+    def _bounds(self, node: Bounded) -> Box:
+        variable, low, high = (self._box(x, True) for x in (node.variable, node.low, node.high))
+        width = 16 + SCRIPT * max(variable.width + low.width, high.width)
+        return Box(f"\\{node.kind}_{{{variable.code}={low.code}}}^{{{high.code}}} ", width, True)
+
+    def bounded(self, node: Bounded, depth: int) -> tuple[Box, Box]:
+        opening, closing = self.brackets(depth)
+        return join([self._bounds(node), opening]), closing
+
+    def _factorial(self, node: Factorial) -> Box:
+        a, b = self._box(node.args[0], True), self._box(node.args[-1], True)
+        if node.kind == "binomial":
+            return Box(f"\\binom{{{a.code}}}{{{b.code}}}", max(a.width, b.width) + 15, True)
+        if not isinstance(node.args[0], Leaf | Number) or "_" in a.code:
+            a = _fenced(a)
+        if node.kind == "factorial":
+            return join([a, Box(r"!\,", 4.5)])
+        return subscripted(a, _fenced(b, *("()" if node.kind == "rf" else "[]")))
+
+    def _scripted(self, node: Scripted) -> Box:
+        head = self._name(node.head)
+        if node.indices:
+            indices = (self._box(x, True) for x in node.indices)
+            head = subscripted(head, join(indices, Box(",", 3)))
+        if node.order is not None:
+            order = _fenced(self._box(node.order, True))
+            head = join([head, Box(f"^{{{order.code}}}", SCRIPT * order.width)])
+        if not node.arguments:
+            return head
+        return join([head, _fenced(join((self._box(x, True) for x in node.arguments), _COMMA))])
 
     def _box(self, node: Node, inline: bool) -> Box:
         if not inline:

@@ -1,0 +1,187 @@
+"""Formulas for every size, against exact powers and mpmath at sizes beyond any fit."""
+
+import json
+import pickle
+import subprocess
+import sys
+
+import mpmath
+import pytest
+import sympy as sp
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import trimat_sym as tm
+from trimat_sym.models.families import eigenvectors, guard
+from trimat_sym.models.families.entries import Function, entry_of
+from trimat_sym.models.families.theta import derive
+
+t, n, k, m = sp.symbols("t n k m")
+KINGMAN = "b(n,n) = -n*(n-1)/2; b(n,n-1) = n*(n-1)/2"
+TAVARE = "b(n,n) = -n*(n-1+theta)/2; b(n,n-1) = n*(n-1+theta)/2"
+DEATH = "b(n,n) = -n*mu; b(n,n-1) = n*mu"
+THINNING = "b(n,m) = binomial(n,m)*p^m*(1-p)^(n-m)"
+POISSON = "b(n,n) = r; b(n,n-1) = n"
+
+
+def sampled(x):
+    x = x.xreplace({y: y.indices[0] ** 2 + 1 for y in x.atoms(sp.Indexed)})
+    return x.xreplace({s: sp.Rational(ord(s.name[0]), 131) for s in x.free_symbols})
+
+
+def at(formula, i, j):
+    return sampled(formula.subs({n: i, m: j}).doit())
+
+
+def assert_exponential(G, first, d, start=0):
+    formula, B = G.exp(t)[n, m], sampled(G.matrix(d))
+    places = [(start, start), (start + 1, start), (d - 1, start), (d - 1, d - 3), (d - 2, 4)]
+    with mpmath.workdps(60):
+        wanted = mpmath.expm(mpmath.matrix((B * sampled(t)).evalf(60).tolist()))
+        for place in places if B.is_lower else [p[::-1] for p in places]:
+            got = sp.N(at(formula, *(i + first for i in place)), 30, maxn=500)
+            assert abs(got - wanted[place]) <= 1e-20 * abs(wanted[place]) + 1e-45, place
+
+
+@pytest.mark.parametrize(
+    ("rules", "first", "absent"),
+    [
+        (KINGMAN, 1, [sp.Product]),
+        (TAVARE, 0, [sp.Product]),
+        (TAVARE.replace("theta", "1"), 0, [sp.Product]),
+        (DEATH, 0, [sp.Product, sp.Sum]),
+        ("q(i,i) = -(r*i+a); q(i,i+1) = r*i+a", 0, [sp.Product, sp.Sum]),
+        ("b(n,n) = -r*n; b(n+1,n) = r*n", 0, [sp.Product, sp.Sum]),
+        ("b(n,n) = -binomial(n,2); b(n,n-1) = 2^n/(n+a)", 1, [sp.Product]),
+        ("b(n,n) = 1/(n+a); b(n,n-1) = 7-n", 0, [sp.Product]),
+        (POISSON, -2, [sp.Product, sp.Sum]),
+        ("b(n,n) = -lam[n]; b(n,n+1) = mu_n", 1, []),
+        ("b(n,n) = q^n; b(n,n-1) = n!", 0, []),
+        ("b(n,n) = -n; b(n,n-2) = n", 0, []),
+        ("b(n,m) = 1/n", 1, [sp.Product]),
+        ("b(n,m) = 2*m/(n*(n+1))", 1, [sp.Product]),
+        ("b(n,m) = binomial(n-m+a-1,n-m)/binomial(n+a,n)", 0, [sp.Product]),
+        (THINNING, 0, [sp.Product]),
+        ("b(n,n) = 1-n; b(n,m) = 2", 1, [sp.Product]),
+        ("b(n,n) = -n; b(n,m) = c", 0, [sp.Product]),
+    ],
+)
+def test_exponential(rules, first, absent):
+    G = tm.family(rules, first)
+    assert not G.exp(t)[n, m].has(*absent)
+    assert_exponential(G, first, 14)
+
+
+small = st.fractions(-3, 3, max_denominator=2)
+
+
+@settings(max_examples=15, deadline=None, derandomize=True)
+@given(small, st.booleans(), st.lists(small, max_size=2), st.integers(-1, 2))
+def test_random_bands(c, quadratic, roots, first):
+    band = "*".join(["2", *(f"(n+({x}))" for x in roots)])
+    G = tm.family(f"b(n,n) = (n+({c}))*{'n' if quadratic else 2}; b(n,n-1) = {band}", first)
+    E, B = G.power(5), G.matrix(10)
+    formula, wanted, diagonal = E[n, m], B**5, list(B.diagonal())
+    for j in (0, 1, 3, 9):
+        if len(set(diagonal[j:])) == 10 - j:
+            assert at(formula, 9 + first, j + first) == wanted[9, j]
+        else:
+            assert at(formula, 9 + first, j + first) is sp.nan
+            assert E[9 + first, j + first] == wanted[9, j]
+
+
+@pytest.mark.parametrize("f", ["log(x)", "x^s", "x^2", "f(x)", "sin(x)"])
+@pytest.mark.parametrize("rules", [POISSON, "b(n,n) = n+1; b(n,n-1) = n"])
+def test_other_functions(rules, f):
+    G = tm.family(rules)
+    formula, wanted = G.apply(f)[n, m], tm.funm(G.matrix(6), f)
+    for i, j in [(5, 0), (2, 2), (4, 3)]:
+        difference = formula.subs({n: i + 1, m: j + 1}).doit() - wanted[i, j]
+        assert abs(sampled(difference.replace(sp.Function("f"), sp.cos).doit()).n(30)) < 1e-20
+
+
+def test_powers_of_thinning_close():
+    E = tm.family(THINNING, 0).power("s")
+    p, s = sp.symbols("p s")
+    assert E[n, m] == sp.binomial(n, m) * (p**m) ** s * (1 - p**s) ** (n - m)
+    assert (p > 0) in E.conditions
+
+
+def test_conditions_cover_all_indices():
+    (condition,) = tm.family(TAVARE, 0).exp(t).conditions
+    assert str(condition) == "Implies(j >= -1, Ne(j + theta, 0))"
+
+
+def test_a_late_repeat_is_named():
+    E = tm.family("b(n,n) = n*(n-1001); b(n,n-1) = 1").exp(t)
+    assert "b[500,500] = b[501,501]" in E.write()
+    with pytest.raises(tm.UndecidedError, match="repeats"):
+        E[n, 3]
+
+
+def test_no_letter_is_captured():
+    G = tm.family("b(n,n) = -k*n^2; b(n,n-1) = j")
+    j = sp.Symbol("j")
+    renamed = G.exp(t)[k + 2, k].subs(k, 3).doit()
+    assert abs(sampled(renamed - G.exp(t)[5, 3].subs(k, 3)).n(30)) < 1e-20
+    assert renamed.has(j)
+
+
+def test_a_fit_is_not_a_proof():
+    bump = "*".join(f"(n-m-{i})" for i in range(12))
+    G = tm.family(f"b(n,n) = 1-n; b(n,m) = 2 + {bump}")
+    assert eigenvectors._guess(eigenvectors.Side(G._rules, True)) is not None
+    with pytest.raises(tm.UndecidedError):
+        G.exp(t)[n, m]
+    assert not tm.verify(G) and "No closed form" in G.exp(t).write()
+    assert G.power(2)[4, 2] == (G.matrix(4) ** 2)[3, 1]
+
+
+def test_the_guard_rejects_another_familys_formula():
+    death, other = (tm.family(x)._rules for x in (DEATH, DEATH + "/2"))
+    f = Function("exp", t)
+    entry = entry_of(death, derive(death), f)
+    assert guard.agrees(death, f, entry) and not guard.agrees(other, f, entry)
+
+
+def test_pickles_load_in_another_process():
+    E = tm.family(DEATH, 0).apply("cos(x)")
+    code = "import pickle, sys; print(pickle.load(sys.stdin.buffer))"
+    assert (
+        subprocess.check_output([sys.executable, "-c", code], input=pickle.dumps(E))
+        .decode()
+        .split()
+        == repr(E).split()
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["exp", "b(n,n) = n; b(n,n-1) = 1; b(n,n+1) = 1"], "both sides"),
+        (["exp", "b(n,n) = n; b(i,i) = 1"], "already"),
+        (["exp", "b(n,n) = n; b(n,n+1) = 1/(n-300)"], "b(300,301)"),
+        (["exp", "b(n,n) = n; b(n,m) = 1/(m-70)"], "b(71,70)"),
+        (["exp", "b(n,n) = (90-n)!"], "b(91,91)"),
+        (["exp", "b(0,0) = 1"], "not supported"),
+        (["log", "b(n,n) = n-50; b(n,n-1) = 1"], "b(50,50)"),
+        (["exp", DEATH, "--format", "c"], "one size"),
+        (["exp", DEATH, "--digits", "5"], "--entry"),
+        (["exp", DEATH, "--entry", "2,0"], "from 1 on"),
+        (["exp", "[1 0; 1 2]", "--first", "0"], "rules"),
+        (["theta", POISSON], "constant"),
+    ],
+)
+def test_refusals(trimat, arguments, message):
+    assert message in trimat(*arguments).err
+
+
+def test_commands(trimat, tmp_path):
+    (path := tmp_path / "death.txt").write_text("# deaths\n" + DEATH.replace("; ", "\n"))
+    entry = ["--first", "0", "--entry", "2,0", "--at", "mu=1,t=1", "--digits", "6"]
+    assert "P[2,0] = 0.399576" in trimat("exp", str(path), *entry).out
+    fields = json.loads(trimat("exp", KINGMAN, "--format", "json").out)
+    assert at(sp.sympify(fields["entry"]), 2, 1) == 1 - sp.exp(-sampled(t))
+    assert "theta_n(k,m) = " in trimat("theta", KINGMAN).out
+    proof = trimat("verify", THINNING, "--first", "0").out
+    assert all(word in proof for word in ("proved", "Recursion", "Certificate", "Boundary"))

@@ -1,0 +1,303 @@
+"""Infinite triangular matrices given by rules, and formulas for entry (n, m) at every size."""
+
+from __future__ import annotations
+
+import operator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+import sympy
+from sympy import Basic, Expr, ImmutableMatrix, S, Symbol
+
+from .closed_form import ClosedForm
+from .decomposition import Decomposition, decompose
+from .formula.scalar import X
+from .models.families import entries
+from .models.families.conditions import require_defined
+from .models.families.entries import Entry, Function
+from .models.families.guard import agrees, placed, truncation
+from .models.families.theta import derive
+from .output.families import quantified, repeats_said, write_family
+from .output.formats import Request
+from .reading.argument_types import Assume, FunctionLike, ScalarLike, Values
+from .reading.assumptions import read_options
+from .reading.files import read_statements
+from .reading.objects import read_value
+from .reading.options import Reading
+from .reading.rules import INDICES, K, M, N, Rules, parameters, read_rules
+from .reading.scalar_functions import read_function
+from .reading.substitutions import read_values
+from .reading.vocabulary import Vocabulary
+from .spectrum.analysis import analyse
+from .support.errors import DomainError, InputError, InputIndexError, InputTypeError, UndecidedError
+from .symbolic import guards
+from .symbolic.assumptions import Assumptions
+from .symbolic.balls import LOCK
+from .writing.families import free_letter, names_in
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+@lru_cache(maxsize=64)
+def proved(rules: Rules, f: Function | None) -> Entry | None:
+    """The formula for f, or without f for θ, if there is one and the engine agrees with it."""
+    with LOCK:
+        theta = derive(rules)
+        if theta.term is None:
+            return None
+        tried = f or Function("apply", sympy.Function("f")(X))
+        entry = entries.entry_of(rules, theta, tried)
+        if not agrees(rules, tried, entry):
+            return None
+        return entry if f else entries.coefficient_of(theta)
+
+
+@dataclass(frozen=True, repr=False)
+class Family:
+    """An infinite triangular matrix. `family` makes it."""
+
+    _rules: Rules
+    _assumptions: Assumptions
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"rules": _plain(vars(self._rules)), "assumptions": vars(self._assumptions)}
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        object.__setattr__(self, "_rules", Rules(**_plain(stored["rules"], back=True)))
+        object.__setattr__(self, "_assumptions", Assumptions(**stored["assumptions"]))
+
+    def __hash__(self) -> int:
+        return hash(self._rules)
+
+    @property
+    def free_symbols(self) -> set[Expr]:
+        """The parameters of the rules."""
+        return self._rules.symbols
+
+    def matrix(self, d: int) -> ImmutableMatrix:
+        """The first d states."""
+        if not hasattr(d, "__index__") or d < 1:
+            raise InputError(f"the size must be a positive integer, not {d!r}")
+        block = truncation(self._rules, self._rules.first, operator.index(d))
+        return block.T if self._rules.upper else block
+
+    def theta(self, n: Any, k: Any, m: Any) -> Expr:
+        """θ_n(k,m), for symbols or integers in the family's own numbering."""
+        n, k, m = map(self._index, (m, k, n) if self._rules.upper else (n, k, m))
+        if any(x.is_negative for x in (n - k, k - m)):
+            return S.Zero
+        if n.is_Integer and k.is_Integer and m.is_Integer:
+            return self._block(m, n).theta(int(n - m), int(k - m), 0)
+        self._require_theta()
+        _found(self._rules, proved(self._rules, None), m)
+        return _at(entries.theta_expr(derive(self._rules)), {N: n, K: k, M: m})
+
+    def exp(self, t: ScalarLike = 1) -> FamilyForm:
+        """exp(tB)."""
+        return self._close("exp", read_value(t, self._vocabulary(), "the time"))
+
+    def log(self, branch: int = 0) -> FamilyForm:
+        """The logarithm that takes each λ to log λ + 2πi·branch."""
+        if not hasattr(branch, "__index__"):
+            raise InputTypeError(f"a family takes one integer as its branch, not {branch!r}")
+        return self._close("log", S(operator.index(branch)))
+
+    def power(self, p: ScalarLike) -> FamilyForm:
+        """The principal power B^p."""
+        return self._close("power", read_value(p, self._vocabulary(), "the exponent"))
+
+    def apply(self, f: FunctionLike) -> FamilyForm:
+        """f(B), for a SymPy function, a Lambda, or text in x."""
+        expr = read_function(f, X, self._vocabulary(), list)
+        if isinstance(expr, sympy.exp) and not (t := expr.exp / X).has(X):
+            return self._close("exp", t)
+        if expr.is_Pow and expr.base == X and not expr.exp.has(X):
+            return self._close("power", expr.exp)
+        return self.log() if expr == sympy.log(X) else self._close("apply", expr)
+
+    def subs(self, values: Values) -> Family:
+        """The family with values for parameters. Its formulas are derived anew."""
+        return self._with(read_values(values, self.free_symbols, self._assumptions))
+
+    def write(
+        self,
+        format: str = "text",
+        *,
+        entry: tuple[int, int] | None = None,
+        digits: int | None = None,
+        standalone: bool = False,
+        width: str | None = None,
+        steps: bool = False,
+    ) -> str:
+        """What `trimat theta` prints, with the options of the same names."""
+        if steps:
+            raise InputError("the steps of a family's proof are shown by verify")
+        if entry is not None:
+            block, place = self._one(entry)
+            return block.write(
+                format, entry=place, digits=digits, standalone=standalone, width=width
+            )
+        self._require_theta()
+        request = Request(format, "sum", None, digits, standalone, width)
+        return write_family(
+            self._rules, derive(self._rules), None, proved(self._rules, None), request
+        )
+
+    def __repr__(self) -> str:
+        return f"<family from index {self._rules.first}, starting as {self.matrix(3).tolist()}>"
+
+    def _require_theta(self) -> None:
+        if derive(self._rules).constant:
+            raise DomainError("θ needs distinct eigenvalues, and the diagonal is constant")
+
+    def _with(self, values: dict[Expr, Expr]) -> Family:
+        rules = self._rules.subs(values)
+        require_defined(rules)
+        return Family(rules, self._assumptions.subs(values))
+
+    def _vocabulary(self) -> Vocabulary:
+        return Vocabulary.of(self.free_symbols, self._assumptions)
+
+    def _close(self, kind: str, argument: Expr) -> FamilyForm:
+        entries.require_values(self._rules, Function(kind, argument))
+        return FamilyForm(self, kind, argument)
+
+    def _index(self, value: Any) -> Expr:
+        x = read_value(value, Vocabulary(), "an index")
+        if x.is_number and not (x.is_Integer and x >= self._rules.first):
+            raise InputIndexError(f"an index is an integer from {self._rules.first} on, not {x}")
+        return x
+
+    def _block(self, low: Expr, high: Expr) -> Decomposition:
+        return decompose(truncation(self._rules, int(low), int(high - low) + 1))
+
+    def _one(self, entry: tuple[int, int]) -> tuple[Decomposition, tuple[int, int]]:
+        """The states between two, under their own numbers, and the place of the entry."""
+        n, m = (int(self._index(i)) for i in entry)
+        low, size = min(n, m), abs(n - m) + 1
+        block = truncation(self._rules, low, size)
+        D = decompose(block.T if self._rules.upper else block)
+        labels = tuple(str(low + i) for i in range(size))
+        return Decomposition(analyse(replace(D._source(), labels=labels))), (n - low, m - low)
+
+
+@dataclass(frozen=True, repr=False)
+class FamilyForm:
+    """f(B) of a family. E[n, m] is a SymPy expression, for m ≤ n, or n ≤ m in an upper family."""
+
+    _family: Family
+    _kind: str
+    _argument: Expr
+
+    @property
+    def free_symbols(self) -> set[Expr]:
+        """The symbols that `subs` can replace."""
+        return self._family.free_symbols | parameters(self._argument) - {X}
+
+    def __getitem__(self, key: tuple[Any, Any]) -> Expr:
+        if not isinstance(key, tuple) or len(key) != 2:
+            raise InputTypeError(f"an entry is named by a row and a column, not by {key!r}")
+        G = self._family
+        n, m = map(G._index, key[::-1] if G._rules.upper else key)
+        if (n - m).is_negative:
+            return S.Zero
+        if n.is_Integer and m.is_Integer:
+            return self._applied(G._block(m, n))[int(n - m), 0]
+        return _at(_found(G._rules, self._entry(), m).expr(), {N: n, M: m})
+
+    @property
+    def conditions(self) -> tuple[Basic, ...]:
+        """Relations that must hold for all integer values of the indices in them."""
+        entry = _found(self._family._rules, self._entry())
+        found = [quantified(x) for x in entry.conditions]
+        if entry.theta.repeated:
+            found.append((N if self._family._rules.upper else M) >= entry.theta.first)
+        return tuple(_at(sympy.Tuple(*found), {}))
+
+    def subs(self, values: Values) -> FamilyForm:
+        """With values for symbols. The formula is derived anew, so gaps may close."""
+        read = read_values(values, self.free_symbols, self._family._assumptions)
+        return self._family._with(read)._close(self._kind, guards.substitute(self._argument, read))
+
+    def write(
+        self,
+        format: str = "text",
+        *,
+        form: str = "sum",
+        entry: tuple[int, int] | None = None,
+        digits: int | None = None,
+        standalone: bool = False,
+        width: str | None = None,
+    ) -> str:
+        """What the command line prints. `entry` is in the family's own numbering."""
+        if entry is not None:
+            block, place = self._family._one(entry)
+            return self._applied(block).write(
+                format, form=form, entry=place, digits=digits, standalone=standalone, width=width
+            )
+        request, rules = Request(format, form, None, digits, standalone, width), self._family._rules
+        return write_family(
+            rules, derive(rules), Function(self._kind, self._argument), self._entry(), request
+        )
+
+    def latex(self, *, width: str | None = None) -> str:
+        """LaTeX that needs only amsmath, with the notation and the conditions."""
+        return self.write("latex", width=width)
+
+    def __repr__(self) -> str:
+        return self.write()
+
+    def _entry(self) -> Entry | None:
+        return proved(self._family._rules, Function(self._kind, self._argument))
+
+    def _applied(self, D: Decomposition) -> ClosedForm:
+        x = self._argument
+        return getattr(D, self._kind)(sympy.Lambda(X, x) if self._kind == "apply" else x)
+
+
+def _found(rules: Rules, entry: Entry | None, m: Expr = M) -> Entry:
+    theta = derive(rules)
+    if entry is None or (m.is_Integer and m < theta.first):
+        why = f" {repeats_said(theta)}" if theta.repeated else ""
+        raise UndecidedError(
+            f"no closed form was found; entries at integer indices are available.{why}"
+        )
+    return entry
+
+
+def _at(x: Any, values: dict[Expr, Expr]) -> Any:
+    """With the user's indices, and for the others letters that capture nothing."""
+    taken = names_in([x, *values.values()])
+    others = {
+        i: Symbol(free_letter(i.name, taken), integer=True) for i in INDICES if i not in values
+    }
+    return placed(x, values | others)
+
+
+def _plain(fields: dict[str, Any], back: bool = False) -> dict[str, Any]:
+    """A pickle names the indices by symbols that no rule can hold, since dummies differ by run."""
+    pairs = [(i, Symbol(f"<{i.name}>", integer=True)) for i in (N, M)]
+    swap = {b: a for a, b in pairs} if back else dict(pairs)
+    bands = tuple((s, x.xreplace(swap)) for s, x in fields["bands"])
+    return (
+        fields
+        | {name: fields[name].xreplace(swap) for name in ("diagonal", "triangle")}
+        | {"bands": bands}
+    )
+
+
+def family(rules: Any, first: int = 1, assume: Assume = None, **reading: Unpack[Reading]) -> Family:
+    """The infinite triangular matrix that these rules give, with indices from `first` on.
+
+    >>> import trimat_sym as tm
+    >>> G = tm.family("b(n,n) = -n*mu; b(n,n-1) = n*mu", first=0)
+    >>> G.exp("t")["n", "m"]
+    (1 - exp(-mu*t))**(-m + n)*exp(-m*mu*t)*binomial(n, m)
+    """
+    assumptions, table = read_options(assume, reading)
+    vocabulary = Vocabulary(assumptions=assumptions)
+    read = read_rules(read_statements(rules, table.encoding), first, vocabulary)
+    require_defined(read)
+    return Family(read, assumptions)

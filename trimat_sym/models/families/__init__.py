@@ -1,0 +1,1 @@
+"""Infinite triangular matrices given by rules: one formula for every size, with its proof."""

@@ -1,0 +1,150 @@
+"""Entry (n, m) of f(B) for a family: the sum over k, closed where the binomial theorem does it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import sympy
+from sympy import Eq, Expr, S
+
+from ...formula.scalar import X
+from ...reading.rules import INDICES, K, M, N, Rules
+from ...support.errors import DomainError
+from .algebra import TooHardError, factored, vanishes
+from .conditions import Condition, finite, merged, undefined_at
+from .factorials import in_factorials
+from .theta import Theta
+
+
+class Function(NamedTuple):
+    kind: str  # exp, log, power or apply
+    argument: Expr  # the time, the branch, the exponent, or f(X)
+
+    def at(self, x: Expr) -> Expr:
+        if self.kind == "exp":
+            return sympy.exp(self.argument * x)
+        if self.kind == "log":
+            return sympy.log(x) + 2 * sympy.pi * sympy.I * self.argument
+        return x**self.argument if self.kind == "power" else self.argument.subs(X, x)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """coefficient·value, or with `summed` the sum of that over K."""
+
+    coefficient: Expr
+    value: Expr
+    summed: bool
+    conditions: tuple[Condition, ...]
+    theta: Theta
+    diagonal: Expr | None = None  # if the formula is only for N > M
+
+    def body(self) -> tuple[Expr, Expr, tuple[Expr, Expr, Expr]]:
+        if (step := self.theta.step) == 1:
+            return self.coefficient, self.value, (K, M, N)
+        at = {K: M + step * K} if self.summed else {}
+        return self.coefficient.xreplace(at), self.value.xreplace(at), (K, S.Zero, (N - M) / step)
+
+    def expr(self) -> Expr:
+        coefficient, value, limits = self.body()
+        x = sympy.Sum(coefficient * value, limits) if self.summed else coefficient * value
+        return _cases(x, self.diagonal, self.theta, [N])
+
+
+def _cases(x: Expr, diagonal: Expr | None, theta: Theta, strided: list[Expr]) -> Expr:
+    cases: list[tuple[Any, Any]] = [] if diagonal is None else [(diagonal, Eq(N, M))]
+    if theta.step > 1:
+        cases += [(0, sympy.Ne(sympy.Mod(i - M, theta.step), 0)) for i in strided]
+    cases.append((x, theta.first <= M if theta.repeated else True))
+    return sympy.Piecewise(*cases, evaluate=False) if cases[1:] or theta.repeated else x
+
+
+def coefficient_of(theta: Theta) -> Entry:
+    """θ itself."""
+    assert theta.term is not None
+    x = in_factorials(theta.term, theta.region)
+    return Entry(x, S.One, False, merged([*theta.conditions, *finite(x, theta.region)]), theta)
+
+
+def theta_expr(theta: Theta) -> Expr:
+    return _cases(coefficient_of(theta).coefficient, None, theta, [N, K])
+
+
+def require_values(rules: Rules, f: Function) -> None:
+    if (k := undefined_at(f.at(rules.diagonal), rules.first)) is not None:
+        name = {"log": "the logarithm", "power": "the power"}.get(f.kind, "the function")
+        raise DomainError(
+            f"{name} is undefined at the eigenvalue b({k},{k}) = {rules.eigenvalue(k)}"
+        )
+
+
+def entry_of(rules: Rules, theta: Theta, f: Function) -> Entry:
+    assert theta.term is not None
+    if theta.constant:
+        return _taylor(rules, theta, f)
+    region, value = theta.region, f.at(rules.eigenvalue(K))
+    defined = [] if f.kind == "exp" else finite(value, region)
+    if theta.term.has(sympy.KroneckerDelta):
+        return Entry(theta.term, value.xreplace({K: N}), False, merged(defined), theta)
+    if closed := _binomial_sum(theta, value):
+        z, needed = closed
+        front = in_factorials(theta.term.xreplace({K: M}), region)
+        conditions = merged([*finite(front, region), *defined, *needed])
+        return Entry(front, value.xreplace({K: M}) * (1 + z) ** (N - M), False, conditions, theta)
+    plain = coefficient_of(theta)
+    return Entry(plain.coefficient, value, True, merged([*plain.conditions, *defined]), theta)
+
+
+def _binomial_sum(theta: Theta, value: Expr) -> tuple[Expr, list[Condition]] | None:
+    """z, if the terms have the ratio z·(n - k)/(k - m + 1); then they sum to first·(1 + z)^(n-m).
+
+    Both sides are continuous in the parameters, so the result holds where gaps close too.
+    """
+    assert theta.term is not None
+    term, following, needed = theta.term, value.xreplace({K: K + 1}), []
+    try:
+        z = factored(term.xreplace({K: K + 1}) / term * (K - M + 1) / (N - K))
+        if isinstance(value, sympy.exp):
+            growth = sympy.exp(factored(following.exp - value.exp))
+        elif value.is_Pow and not value.exp.has(K) and not value.exp.is_Integer:
+            base = factored(following.base / value.base)
+            if base.has(*INDICES):
+                return None
+            if not (value.exp.is_integer or base.is_positive):  # (q·x)^p = q^p·x^p needs q > 0
+                if base.is_number or base.is_positive is False:
+                    return None
+                needed.append(Condition(base > 0))
+            growth = base**value.exp
+        else:
+            growth = factored(following / value)
+    except TooHardError:
+        return None
+    return None if theta.step > 1 or (z * growth).has(*INDICES) else (z * growth, needed)
+
+
+def _taylor(rules: Rules, theta: Theta, f: Function) -> Entry:
+    assert theta.term is not None
+    order, at, p = (N - M) / theta.step, rules.eigenvalue(rules.first), f.argument
+    term, diagonal = theta.term, None
+    needed = [] if f.kind == "exp" else finite(f.at(at), theta.region)
+    if not rules.bands or term.has(sympy.KroneckerDelta):
+        return Entry(sympy.KroneckerDelta(N, M), f.at(at), False, merged(needed), theta)
+    if f.kind == "exp":
+        value = p**order * f.at(at)
+    elif f.kind == "log":
+        value, diagonal = S.NegativeOne ** (order - 1) / (order * at**order), f.at(at)
+        term *= sympy.gamma(order + 1)
+    elif f.kind == "power" and vanishes(at):
+        if p.is_number and not (p.is_Integer and p >= 0):
+            raise DomainError(f"the power {p} has no Taylor series at the eigenvalue 0")
+        value, term = sympy.KroneckerDelta(order, p), term * sympy.gamma(order + 1)
+        needed += [] if p.is_number else [Condition(sympy.Contains(p, S.Naturals0))]
+    elif f.kind == "power":
+        value, term = sympy.binomial(p, order) * at ** (p - order), term * sympy.gamma(order + 1)
+        needed += finite(1 / at, theta.region)
+    else:
+        x = sympy.Dummy("x")
+        value = sympy.Subs(sympy.Derivative(f.at(x), (x, order)), x, at)
+    front = in_factorials(term, theta.region)
+    return Entry(front, value, False, merged(needed + finite(front, theta.region)), theta, diagonal)

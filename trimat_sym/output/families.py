@@ -1,0 +1,103 @@
+"""What is printed for a family: its formula, or its recursion, or the steps of its proof."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+from sympy import Basic, Expr
+
+from ..models.families.conditions import Condition
+from ..models.families.entries import Entry, Function, theta_expr
+from ..models.families.theta import Theta
+from ..reading.rules import J, L, Rules
+from ..support.errors import InputError
+from ..support.notes import option
+from ..writing.document import Block, Words
+from ..writing.families import Page, finished
+from ..writing.json import as_json
+from ..writing.plain import SympySyntax
+from .formats import Request
+
+
+def quantified(condition: Condition) -> Basic:
+    """The relation, with the range of its indices as a premise."""
+    relation, lowest = condition
+    if lowest is None:
+        return relation
+    premise = sympy.And(lowest <= L, J > L) if relation.has(L) else lowest <= J
+    return sympy.Implies(premise, relation, evaluate=False)
+
+
+def repeats_said(theta: Theta) -> str:
+    pairs = theta.repeated if len(theta.repeated) < 5 else (*theta.repeated[:3], theta.repeated[-1])
+    listed = ", ".join(f"b({i},{i}) = b({j},{j})" for i, j in pairs)
+    return f"The diagonal repeats: {listed}{', and more' * (pairs != theta.repeated)}."
+
+
+def write_family(
+    rules: Rules, theta: Theta, f: Function | None, entry: Entry | None, request: Request
+) -> str:
+    """Without f, θ is written."""
+    if request.format not in ("text", "latex", "json"):
+        raise InputError(
+            "a program needs a matrix of one size, so a family is written as text, latex or json, "
+            f"not {request.format}"
+        )
+    if request.digits is not None or request.form != "sum":
+        name = option("form" if request.digits is None else "digits")
+        raise InputError(f"{name} needs one entry of a family; choose it with {option('entry')}")
+    page = Page(rules, [f.argument] if f else [])
+    if request.format == "json":
+        return as_json(_fields(page, theta, f, entry))
+    blocks: list[Block] = []
+    left = page.theta()
+    if f:
+        left, blocks = page.heading(
+            f.kind, f.argument if f.kind in ("exp", "power") else f.at(page.matrix)
+        )
+    if theta.repeated:
+        blocks += [
+            page.repeats(theta.repeated),
+            Words("Entries that the formula leaves out can be computed one at a time."),
+        ]
+    if entry is None:
+        blocks.append(Words("No closed form was found."))
+        if theta.constant:
+            return request.page(page.document(blocks + page.taylor_recursion()))
+        blocks.append(
+            Words(
+                "Where the eigenvalues differ, an entry is the sum of their values under "
+                "the function, each with its coefficient from the recursion"
+            )
+        )
+        return request.page(page.document(blocks + page.recursion()))
+    coefficient, value, limits = entry.body()
+    blocks += page.formula(
+        left,
+        coefficient,
+        value,
+        limits if entry.summed else None,
+        theta.first,
+        theta.step,
+        entry.diagonal,
+    )
+    return request.page(page.document(finished(blocks + page.provisos(entry.conditions))))
+
+
+def _fields(page: Page, theta: Theta, f: Function | None, entry: Entry | None) -> dict[str, Any]:
+    def write(x: Expr) -> str:
+        x, style = page.named(x), SympySyntax()
+        return str(
+            x.xreplace({s: sympy.Symbol(style._name(s.name)) for s in x.atoms(sympy.Symbol)})
+        )
+
+    formula = entry and write(entry.expr() if f else theta_expr(theta))
+    return {
+        "indices": [page.row.name, page.column.name],
+        "first": page.rules.first,
+        "upper": page.rules.upper,
+        "entry" if f else "theta": formula,
+        "conditions": [write(quantified(x)) for x in entry.conditions] if entry else [],
+        "repeated": [list(pair) for pair in theta.repeated],
+    }

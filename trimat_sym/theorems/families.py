@@ -1,0 +1,31 @@
+"""The proof of a family's formula, as a report."""
+
+from __future__ import annotations
+
+from ..models.families.entries import Entry
+from ..models.families.theta import Theta
+from ..output.families import repeats_said
+from ..reading.rules import M, Rules
+from ..writing.families import Page
+from ..writing.text import as_text
+from .report import Check, Report
+
+
+def family_report(rules: Rules, theta: Theta, entry: Entry | None) -> Report:
+    page = Page(rules)
+    scope = page.sentence(["all indices with ", M, f" >= {theta.first}"])
+    lines = [repeats_said(theta)] if theta.repeated else []
+    if not theta.constant:
+        recursion = as_text(page.document(page.recursion()))
+        lines.append(
+            "Recursion: " + " ".join(recursion.replace("\n ", " ").replace("\n", "; ").split())
+        )
+    if entry is None:
+        reason = "\n".join([*lines, "No closed form was found."])
+        return Report((Check("Formula", "undecided", scope, reason=reason),))
+    name = "the Taylor coefficient" if theta.constant else "theta"
+    lines.insert(0, page.sentence([f"Formula: {name} is ", entry.coefficient]))
+    lines += [page.sentence(step) for step in theta.proof]
+    provisos = as_text(page.document(page.provisos(entry.conditions)))
+    lines += [" ".join(provisos.replace("#", "").split())[:-1] + "."] if provisos else []
+    return Report((Check("Formula", "proved", scope, reason="\n".join(lines)),))
