@@ -58,6 +58,8 @@ def assert_exponential(G, first, d, start=0):
         ("b(n,n) = -lam[n]; b(n,n+1) = mu_n", 1, []),
         ("b(n,n) = q^n; b(n,n-1) = n!", 0, []),
         ("b(n,n) = -n; b(n,n-2) = n", 0, []),
+        ("b(n,n) = n; b(n,n-1) = n^n", 0, []),
+        ("b(n,n) = -n; b(n,m) = x^(n-m)", 1, [sp.Product]),
         ("b(n,m) = 1/n", 1, [sp.Product]),
         ("b(n,m) = 2*m/(n*(n+1))", 1, [sp.Product]),
         ("b(n,m) = binomial(n-m+a-1,n-m)/binomial(n+a,n)", 0, [sp.Product]),
@@ -105,6 +107,16 @@ def test_powers_of_thinning_close():
     p, s = sp.symbols("p s")
     assert E[n, m] == sp.binomial(n, m) * (p**m) ** s * (1 - p**s) ** (n - m)
     assert (p > 0) in E.conditions
+
+
+@pytest.mark.parametrize("f", ["x^s", "log(x)"])
+@pytest.mark.parametrize("rules", ["b(n,m) = binomial(n,m)", "b(n,m) = 2*a^(n-m)/(n-m)!"])
+def test_exponentials_of_a_band(rules, f):
+    G = tm.family(rules, 0)
+    formula, wanted = G.apply(f)[n, m], tm.funm(G.matrix(9), f)
+    for place in [(8, 0), (8, 7), (3, 3), (6, 2)]:
+        assert abs((at(formula, *place) - sampled(wanted[place])).n(30)) < 1e-20
+    assert tm.verify(G)
 
 
 def test_conditions_cover_all_indices():
@@ -163,6 +175,7 @@ def test_pickles_load_in_another_process():
         (["exp", "b(n,n) = n; b(n,n+1) = 1/(n-300)"], "b(300,301)"),
         (["exp", "b(n,n) = n; b(n,m) = 1/(m-70)"], "b(71,70)"),
         (["exp", "b(n,n) = (90-n)!"], "b(91,91)"),
+        (["exp", "b(n,n) = n; b(n,m) = 1/(n-2*m+40)"], "b(42,41)"),
         (["exp", "b(0,0) = 1"], "not supported"),
         (["log", "b(n,n) = n-50; b(n,n-1) = 1"], "b(50,50)"),
         (["exp", DEATH, "--format", "c"], "one size"),
@@ -182,6 +195,7 @@ def test_commands(trimat, tmp_path):
     assert "P[2,0] = 0.399576" in trimat("exp", str(path), *entry).out
     fields = json.loads(trimat("exp", KINGMAN, "--format", "json").out)
     assert at(sp.sympify(fields["entry"]), 2, 1) == 1 - sp.exp(-sampled(t))
+    assert trimat("exp", "b[n,n] = -n*mu; b[n,n-1] = n*mu").out == trimat("exp", DEATH).out
     assert "theta_n(k,m) = " in trimat("theta", KINGMAN).out
     proof = trimat("verify", THINNING, "--first", "0").out
     assert all(word in proof for word in ("proved", "Recursion", "Certificate", "Boundary"))

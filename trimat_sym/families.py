@@ -47,9 +47,10 @@ def proved(rules: Rules, f: Function | None) -> Entry | None:
         theta = derive(rules)
         if theta.term is None:
             return None
-        tried = f or Function("apply", sympy.Function("f")(X))
+        general = Function("apply", sympy.Function("f")(X))
+        tried = f or (Function("power", S(3)) if theta.exponential else general)
         entry = entries.entry_of(rules, theta, tried)
-        if not agrees(rules, tried, entry):
+        if entry is None or not agrees(rules, tried, entry):
             return None
         return entry if f else entries.coefficient_of(theta)
 
@@ -142,7 +143,12 @@ class Family:
         self._require_theta()
         request = Request(format, "sum", None, digits, standalone, width)
         return write_family(
-            self._rules, derive(self._rules), None, proved(self._rules, None), request
+            self._rules,
+            self._assumptions,
+            derive(self._rules),
+            None,
+            proved(self._rules, None),
+            request,
         )
 
     def __repr__(self) -> str:
@@ -239,7 +245,12 @@ class FamilyForm:
             )
         request, rules = Request(format, form, None, digits, standalone, width), self._family._rules
         return write_family(
-            rules, derive(rules), Function(self._kind, self._argument), self._entry(), request
+            rules,
+            self._family._assumptions,
+            derive(rules),
+            Function(self._kind, self._argument),
+            self._entry(),
+            request,
         )
 
     def latex(self, *, width: str | None = None) -> str:

@@ -7,15 +7,19 @@ from typing import Any
 import sympy
 from sympy import Basic, Expr
 
+from ..formula.result import Caption
+from ..formula.scalar import X
 from ..models.families.conditions import Condition
 from ..models.families.entries import Entry, Function, theta_expr
 from ..models.families.theta import Theta
-from ..reading.rules import J, L, Rules
+from ..reading.rules import J, L, Rules, parameters
 from ..support.errors import InputError
 from ..support.notes import option
+from ..symbolic.assumptions import Assumptions
 from ..writing.document import Block, Words
 from ..writing.families import Page, finished
-from ..writing.json import as_json
+from ..writing.json import as_json, assumed_fields
+from ..writing.notation import Notation
 from ..writing.plain import SympySyntax
 from .formats import Request
 
@@ -36,7 +40,12 @@ def repeats_said(theta: Theta) -> str:
 
 
 def write_family(
-    rules: Rules, theta: Theta, f: Function | None, entry: Entry | None, request: Request
+    rules: Rules,
+    assumptions: Assumptions,
+    theta: Theta,
+    f: Function | None,
+    entry: Entry | None,
+    request: Request,
 ) -> str:
     """Without f, θ is written."""
     if request.format not in ("text", "latex", "json"):
@@ -48,8 +57,11 @@ def write_family(
         name = option("form" if request.digits is None else "digits")
         raise InputError(f"{name} needs one entry of a family; choose it with {option('entry')}")
     page = Page(rules, [f.argument] if f else [])
+    symbols = rules.symbols | (parameters(f.argument) - {X} if f else set())
     if request.format == "json":
-        return as_json(_fields(page, theta, f, entry))
+        return as_json(
+            _fields(page, theta, f, entry) | assumed_fields(assumptions.said_of(symbols))
+        )
     blocks: list[Block] = []
     left = page.theta()
     if f:
@@ -82,7 +94,8 @@ def write_family(
         theta.step,
         entry.diagonal,
     )
-    return request.page(page.document(finished(blocks + page.provisos(entry.conditions))))
+    assumed = Notation(Caption(None, None, None, None, assumptions), 1, symbols, ()).provisos(())
+    return request.page(page.document(finished(blocks + page.provisos(entry.conditions) + assumed)))
 
 
 def _fields(page: Page, theta: Theta, f: Function | None, entry: Entry | None) -> dict[str, Any]:

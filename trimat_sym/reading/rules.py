@@ -14,6 +14,7 @@ from sympy import Dummy, Expr, Indexed, IndexedBase, S
 from ..support.errors import InputError, InputTypeError
 from ..symbolic import guards
 from .expressions import Parser
+from .printed import is_listing
 from .tokens import NAME, Text, Token, tokenize
 from .vocabulary import Vocabulary
 
@@ -73,7 +74,9 @@ def parameters(expr: Expr) -> set[Expr]:
 def is_rules(content: str) -> bool:
     """Does it start as b(n,m) = ...? Printed entries, such as P[A,A] = ..., are no rules."""
     found = _START.match(content)
-    return bool(found and (found["bracket"] == "(" or found["name"].islower()))
+    if not found or found["bracket"] == "(" or not is_listing(content):
+        return bool(found)
+    return bool(re.search(rf"\b{found['name']}\[ *(\w) *, *\1 *[-+] *[0-9]+ *\] *=", content))
 
 
 class _RuleParser(Parser):

@@ -24,6 +24,7 @@ def family_report(rules: Rules, theta: Theta, entry: Entry | None) -> Report:
         reason = "\n".join([*lines, "No closed form was found."])
         return Report((Check("Formula", "undecided", scope, reason=reason),))
     name = "the Taylor coefficient" if theta.constant else "theta"
+    name = "the entry of exp(A)" if theta.exponential else name
     lines.insert(0, page.sentence([f"Formula: {name} is ", entry.coefficient]))
     lines += [page.sentence(step) for step in theta.proof]
     provisos = as_text(page.document(page.provisos(entry.conditions)))

@@ -8,12 +8,11 @@ from typing import Any
 
 import sympy
 from sympy import Basic, Expr, Mul, S, Symbol
-from sympy.core.function import AppliedUndef
 
 from ..reading.rules import INDICES, J, K, L, M, N, Rules
 from .arranging import Arranger, Key
 from .document import Block, Document, Equations, prose
-from .nodes import Bounded, Compared, Factorial, Node, Power, Product, Scripted, Signed, total
+from .nodes import Bounded, Call, Compared, Factorial, Node, Power, Product, Scripted, Signed, total
 from .plain import Plain
 
 _FACTORIALS = {
@@ -41,6 +40,8 @@ def names_in(expressions: Iterable[Basic]) -> set[str]:
 
 class _Arranger(Arranger):
     def _call(self, expr: Any) -> Node:
+        if isinstance(expr, sympy.exp) and expr.exp.is_Mul:  # -k*(k - 1), not k*(1 - k)
+            return Call("exp", (total([self.signed(expr.exp)]),))
         if expr.func in _FACTORIALS:
             return Factorial(_FACTORIALS[expr.func], tuple(map(self.node, expr.args)))
         if isinstance(expr, sympy.Indexed):
@@ -51,8 +52,10 @@ class _Arranger(Arranger):
             return Bounded(kind, variable, low, high, self.node(expr.function))
         if isinstance(expr, sympy.Subs) and isinstance(expr.expr, sympy.Derivative):
             (x, order), inner = expr.expr.variable_count[0], expr.expr.expr
-            if isinstance(inner, AppliedUndef) and inner.args == (x,):
-                return Scripted(inner.name, (), (self.node(expr.point[0]),), self.node(order))
+            if isinstance(inner, sympy.Function) and inner.args == (x,):
+                return Scripted(
+                    inner.func.__name__, (), (self.node(expr.point[0]),), self.node(order)
+                )
         return super()._call(expr)
 
     def _new_key(self, expr: Any) -> Key:
@@ -159,8 +162,7 @@ class Page:
         words: list[str | Node] = ["For ", self._chain((first, M, N), *signs), ","]
         if step > 1:
             words += [" with ", self.node(N - M), f" a multiple of {step} (other entries are 0),"]
-        rows = [(left, body)]
-        blocks: list[Block] = [prose(*words), Equations(rows)]
+        blocks: list[Block] = [prose(*words), Equations([(left, body)])]
         if diagonal is not None:
             blocks.append(prose("and each diagonal entry is ", self.node(diagonal), "."))
         return blocks + self._notation(coefficient, first)
@@ -170,21 +172,22 @@ class Page:
         blocks: list[Block] = []
         for function, word, sign in ((sympy.rf, "rising", 1), (sympy.ff, "falling", -1)):
             if x.has(function):
-                product = sympy.Product(a + sign * J, (J, 0, r - 1))
+                factor = total([Signed(False, self.node(a)), Signed(sign < 0, self.node(J))])
+                product = Bounded("prod", self.node(J), self.node(0), self.node(r - 1), factor)
                 lead = "and" if blocks else "where"
                 blocks.append(
                     prose(
                         f"{lead} ",
                         self.node(function(a, r)),
                         " = ",
-                        self.node(product),
+                        product,
                         f" is the {word} factorial,",
                     )
                 )
         corner = dict.fromkeys(INDICES, S(first))
         if any(y.args[1].xreplace(corner).is_negative for y in x.atoms(sympy.rf)):
-            negative = Factorial("rf", (self.node(a), self.node(-1)))
-            blocks.append(prose("with ", negative, " = ", self.node(1 / (a - 1)), ","))
+            negative = Factorial("rf", (self.node(a), self.node(-r)))
+            blocks.append(prose("with ", negative, " = ", self.node(1 / sympy.rf(a - r, r)), ","))
         return blocks
 
     def provisos(self, conditions: Iterable[tuple[Any, int | None]]) -> list[Block]:
@@ -223,18 +226,21 @@ class Page:
         return [Equations(rows)]
 
     def taylor_recursion(self) -> list[Block]:
-        name, c = "c", sympy.Function("c")
+        c = sympy.Function(free_letter("c", self._taken))
         below = sympy.IndexedBase("b")[(J, N) if self.rules.upper else (N, J)]
         row = (
             self.node(c(L + 1, N, M)),
             self.node(sympy.Sum(below * c(L, J, M), (J, M, N - 1)) / (L + 1)),
         )
         start = (self.node(c(0, N, M)), self.node(sympy.KroneckerDelta(N, M)))
-        words = (
-            "The diagonal is constant. In an entry, "
-            f"derivative {self.letters[L]} of f has the coefficient {name}, with"
+        words = prose(
+            "The diagonal is constant. The derivative of order ",
+            self.node(L),
+            " has the coefficient ",
+            self.node(c(L, N, M)),
+            ", where",
         )
-        return [prose(words), Equations([start, row])]
+        return [words, Equations([start, row])]
 
 
 def _times(a: Signed, b: Signed) -> Signed:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from itertools import combinations
 from typing import NamedTuple
 
 import sympy
@@ -77,8 +76,17 @@ def require_defined(rules: Rules) -> None:
             for part in factors(divisor)[1]:
                 if part.free_symbols == {M}:
                     columns |= {undefined_at(1 / part.xreplace({M: N}), rules.first) or rules.first}
+                elif part.free_symbols == {N, M} and split_indices(part):
+                    columns |= _crossing(part, rules.first)
         for m in sorted(columns):
             check(rules.triangle.xreplace({M: S(m)}), m + 1, S(m))
+
+
+def _crossing(line: Expr, first: int) -> set[int]:
+    """The columns in which a line of zeros can have its first point in the triangle."""
+    slope, period = line.coeff(N) + line.coeff(M), min(abs(int(line.coeff(N))), _SCANNED)
+    meets = int(-line.xreplace({N: S.One, M: S.Zero}) / slope) if slope else first
+    return {m for start in (first, meets) for m in range(max(start, first), start + period + 2)}
 
 
 def repeats(rules: Rules) -> list[tuple[int, int]]:
@@ -86,9 +94,12 @@ def repeats(rules: Rules) -> list[tuple[int, int]]:
 
     A factor i + j + c of the gap gives the last such pair exactly. Other pairs are searched for.
     """
-    indices = range(rules.first, rules.first + _SCANNED)
-    values = {i: sympy.expand(rules.eigenvalue(i)) for i in indices}
-    found = {(i, j) for i, j in combinations(indices, 2) if values[i] == values[j]}
+    seen: dict[Expr, int] = {}
+    found = set()
+    for j in range(rules.first, rules.first + 4 * _SCANNED):
+        if (value := sympy.expand(rules.eigenvalue(j))) in seen:
+            found.add((seen[value], j))
+        seen[value] = j
     for part in factors(rules.eigenvalue(L) - rules.eigenvalue(J))[1]:
         for c in (part - L - J, -part - L - J):
             if c.is_Integer and (i := int(-c - 1) // 2) >= rules.first:

@@ -12,6 +12,7 @@ meromorphic functions, so they hold at each index where their terms are finite, 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import sympy
 from sympy import Expr, S, gamma
@@ -62,10 +63,11 @@ def eigenvector(side: Side) -> tuple[Expr, list[Step]] | None:
     guess = _guess(side)
     if guess is None or not is_regular(guess, side.region()) or not vanishes(_at(guess, 0) - 1):
         return None
-    if side.rules.triangle == 0:
+    proof = _ending(side, guess)
+    if proof is None and side.rules.triangle == 0:
         proof = _banded(side, guess)
-    else:
-        proof = None if side.rules.bands else _telescoped(side, guess)
+    elif proof is None and not side.rules.bands:
+        proof = _telescoped(side, guess)
     return None if proof is None else (guess, proof)
 
 
@@ -87,7 +89,7 @@ def _guess(side: Side) -> Expr | None:
         band = S.NegativeOne**L / (gamma(L + 1) * gamma(width + 1 - L))
         points = [(d, values[d] / _at(band, d)) for d in range(width + 1)]
         return structured(band * sympy.interpolate(points, L), region).expr()
-    ratio = _fitted([factored(b / a) for a, b in zip(values, values[1:], strict=False)])
+    ratio = _fitted([factored(b / a) for a, b in pairwise(values)])
     if ratio is None:
         return None
     return structured(closed_product(ratio, S.Zero, L - 1, region), region).expr()
@@ -95,7 +97,8 @@ def _guess(side: Side) -> Expr | None:
 
 def _fitted(values: list[Expr]) -> Expr | None:
     """The rational function of J with these values at 0, 1, ..., by Thiele's continued fraction."""
-    points, levels = list(enumerate(values)), []
+    points = list(enumerate(values))
+    levels: list[tuple[int, Expr]] = []
     while len(points) > 1:
         if all(vanishes(y - points[0][1]) for _, y in points[1:]):
             fraction = points[0][1]
@@ -108,6 +111,33 @@ def _fitted(values: list[Expr]) -> Expr | None:
         if any(sympy.count_ops(y) > _LARGEST for _, y in points):
             break
     return None
+
+
+def _ending(side: Side, x: Expr) -> list[Step] | None:
+    """If a factor 1/Γ(c - L) makes x vanish from c on, the sum has c terms."""
+    ends = [y + L for y, e in structured(x, side.region()).gammas.items() if e < 0]
+    if not (end := min((int(c) for c in ends if c.is_Integer), default=0)):
+        return None
+    far = end + max((s for s, _ in side.rules.bands), default=0)
+    for d in [*map(S, range(1, far)), L]:
+        region = side.region(far if d == L else int(d))
+        if d == L:
+            rules = (
+                side.rules.triangle.xreplace(dict(zip((N, M), side.place(L, j), strict=True)))
+                for j in range(end)
+            )
+            terms = [with_gammas(c) * _at(x, j) for j, c in enumerate(rules)]
+        else:
+            terms = [side.entry(d, j) * _at(x, j) for j in range(d)] + [-side.gap(d) * _at(x, d)]
+        if not (all(is_regular(t, region) for t in terms) and vanishes(sympy.Add(*terms))):
+            return None
+    return [
+        (
+            f"Certificate: the claim has {end} values that are not 0. From distance {far} on, "
+            "their terms in the recursion add up to 0, as an identity in the indices.",
+        ),
+        ("Boundary: each shorter distance is checked by itself.",),
+    ]
 
 
 def _banded(side: Side, x: Expr) -> list[Step] | None:

@@ -79,8 +79,10 @@ def require_values(rules: Rules, f: Function) -> None:
         )
 
 
-def entry_of(rules: Rules, theta: Theta, f: Function) -> Entry:
+def entry_of(rules: Rules, theta: Theta, f: Function) -> Entry | None:
     assert theta.term is not None
+    if theta.exponential:
+        return _of_exponential(rules, theta, f)
     if theta.constant:
         return _taylor(rules, theta, f)
     region, value = theta.region, f.at(rules.eigenvalue(K))
@@ -121,6 +123,22 @@ def _binomial_sum(theta: Theta, value: Expr) -> tuple[Expr, list[Condition]] | N
     except TooHardError:
         return None
     return None if theta.step > 1 or (z * growth).has(*INDICES) else (z * growth, needed)
+
+
+def _of_exponential(rules: Rules, theta: Theta, f: Function) -> Entry | None:
+    """For B = λ·exp(A), the power is λ^p·exp(pA), and the logarithm is log λ + A."""
+    assert theta.term is not None
+    at = rules.eigenvalue(rules.first)
+    if f.kind == "power":
+        term, value, diagonal = theta.term, f.argument ** (N - M) * f.at(at), None
+    elif f.kind == "log":
+        term, value = factored(theta.term.xreplace({M: N - 1})), sympy.KroneckerDelta(N, M + 1)
+        diagonal = f.at(at)
+    else:
+        return None
+    front = in_factorials(term, theta.region)
+    needed = merged(finite(front, theta.region) + finite(1 / at, theta.region))
+    return Entry(front, value, False, needed, theta, diagonal)
 
 
 def _taylor(rules: Rules, theta: Theta, f: Function) -> Entry:

@@ -81,7 +81,7 @@ def _belong_together(a: Expr, b: Expr) -> bool:
     if not parts or not parts[1].is_Integer:
         return False
     plain = a.has(N, M) and min(a.coeff(M), b.coeff(M)) >= 0
-    return _is_fractional(a) or bool(parts[0] in (K, -K) and plain)
+    return _is_fractional(a) or bool(parts[0] in (K, -K) and plain and abs(parts[1]) < _SHORT)
 
 
 def _length(difference: Expr) -> tuple[int, int]:

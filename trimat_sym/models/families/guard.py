@@ -59,7 +59,7 @@ def agrees(rules: Rules, f: Function, entry: Entry) -> bool:
     for m, n in combinations_with_replacement(range(size), 2):
         got = sampled(written_out(placed(formula, {N: S(first + n), M: S(first + m)}))).doit()
         a, b = sympy.N(got, 40), sympy.N(wanted[n, m], 40)
-        if not (a.is_finite and abs(a - b) <= (abs(b) + 1e-10) * 1e-20):
+        if not (a.is_number and a.is_finite and abs(a - b) <= (abs(b) + 1e-10) * 1e-20):
             return False
     return True
 

@@ -109,7 +109,7 @@ def closed_product(x: Expr, low: Expr, high: Expr, region: Region) -> Expr:
         elif not slope.has(*INDICES):
             start = sympy.expand(part.xreplace({J: low}) / slope)
             closed *= slope ** (e * count) * _rising(start, count, e, region)
-        elif part.is_Pow and part.exp == J:
+        elif part.is_Pow and part.exp == J and not part.base.has(J):
             closed *= part.base ** (e * (low + high) * count / 2)
         else:
             left *= part**e

@@ -9,12 +9,12 @@ import sympy
 from sympy import Expr, Product, S, gamma
 
 from ...reading.rules import J, K, M, N, Rules
-from .algebra import TooHardError, factors, is_rational, vanishes
+from .algebra import TooHardError, factored, factors, is_rational, vanishes, with_gammas
 from .conditions import Condition, distinct_diagonal, is_constant, repeats
 from .eigenvectors import Side, Step, eigenvector
 from .factorials import in_factorials
 from .regions import Region
-from .terms import closed_product
+from .terms import closed_product, is_regular
 
 _LAST_REPEAT = 12  # in a diagonal that is not rational, a later one suggests that they never end
 
@@ -29,6 +29,7 @@ class Theta:
     conditions: tuple[Condition, ...] = ()
     repeated: tuple[tuple[int, int], ...] = ()
     constant: bool = False
+    exponential: bool = False  # B is its diagonal times exp(A), for an A with one band
     step: int = 1  # the term is for N - M and K - M that are multiples of this
 
     @property
@@ -49,7 +50,7 @@ def _derive(rules: Rules) -> Theta:
         rules = replace(rules, bands=tuple((s, x) for s, x in rules.bands if not vanishes(x)))
     one_band = rules.triangle == 0 and len(rules.bands) <= 1
     if is_constant(rules):
-        return _taylor(rules) if one_band else Theta(None, rules.first, constant=True)
+        return _taylor(rules) if one_band else _exponential(rules)
     repeated = tuple(repeats(rules))
     first = repeated[-1][0] + 1 if repeated else rules.first
     if first > rules.first + _LAST_REPEAT and not is_rational(rules.diagonal):
@@ -90,6 +91,35 @@ def _taylor(rules: Rules) -> Theta:
     )
     term = _path(rules, region) / gamma((N - M) / step + 1)
     return Theta(term, rules.first, (proof, _CLOSING), constant=True, step=step)
+
+
+def _exponential(rules: Rules) -> Theta:
+    """Is B = λ·exp(A) for one band A, as Pascal's matrix is? Then `term` is an entry of exp(A)."""
+    entry, scale = with_gammas(rules.triangle), rules.eigenvalue(rules.first)
+    band, region = entry.xreplace({M: N - 1}), Region.chain(rules.first, M, K, N)
+    defect = scale * (N + 1 - M) * entry.xreplace({N: N + 1}) - band.xreplace({N: N + 1}) * entry
+    plain = not rules.bands and not vanishes(scale) and is_regular(entry, region)
+    if not (plain and vanishes(entry.xreplace({M: N}) - scale) and vanishes(defect)):
+        return Theta(None, rules.first, constant=True)
+    ratio = factored(band / scale) / (N - M)
+    proof: tuple[Step, ...] = (
+        (
+            "Recursion: in exp(A), for a band A, a step to row ",
+            N,
+            " multiplies an entry by the band's entry over ",
+            N - M,
+            ".",
+        ),
+        (
+            "Certificate: in B it multiplies by ",
+            ratio,
+            ". So B is ",
+            scale,
+            " times such an exponential, which gives its logarithm and powers.",
+        ),
+        ("Boundary: the rule has no pole, and on the diagonal it is ", scale, "."),
+    )
+    return Theta(entry / scale, rules.first, proof, constant=True, exponential=True)
 
 
 def _one_band(rules: Rules) -> Theta:
