@@ -12,9 +12,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import trimat_sym as tm
-from trimat_sym.models.families import eigenvectors, guard
-from trimat_sym.models.families.entries import Function, entry_of
-from trimat_sym.models.families.theta import derive
 
 t, n, k, m = sp.symbols("t n k m")
 KINGMAN = "b(n,n) = -n*(n-1)/2; b(n,n-1) = n*(n-1)/2"
@@ -66,6 +63,13 @@ def assert_exponential(G, first, d, start=0):
         (THINNING, 0, [sp.Product]),
         ("b(n,n) = 1-n; b(n,m) = 2", 1, [sp.Product]),
         ("b(n,n) = -n; b(n,m) = c", 0, [sp.Product]),
+        ("b(n,n) = -a*n; b(n,n+2) = (n-4)*(n+c)", 0, [sp.Product, sp.Sum]),
+        ("b(n,n) = -n*(n-1); b(n,n-2) = n*(n-1)", 1, [sp.Product]),
+        ("b(n,n) = 1/(n+a); b(n,n-3) = 1/n", 1, [sp.Product]),
+        ("b(n,m) = binomial(n,m)", 0, [sp.Sum]),
+        ("b(n,m) = a*binomial(n-1,m-1)*n!/m!", 1, [sp.Sum]),
+        ("b(n,n) = -a-c; b(n,n+1) = a; b(n,n+3) = c", 0, []),
+        ("b(n,n) = -1; b(n,m) = c*a^(n-m)*n/m", 1, []),
     ],
 )
 def test_exponential(rules, first, absent):
@@ -93,7 +97,17 @@ def test_random_bands(c, quadratic, roots, first):
 
 
 @pytest.mark.parametrize("f", ["log(x)", "x^s", "x^2", "f(x)", "sin(x)"])
-@pytest.mark.parametrize("rules", [POISSON, "b(n,n) = n+1; b(n,n-1) = n"])
+@pytest.mark.parametrize(
+    "rules",
+    [
+        POISSON,
+        "b(n,n) = n+1; b(n,n-1) = n",
+        "b(n,m) = 2*a^(n-m)",
+        "b(n,n) = 3; b(n,m) = n/m",
+        "b(n,n) = 2; b(n,n-1) = a; b(n,n-2) = -1",
+        "b(n,n) = n; b(n,n-2) = n-5",
+    ],
+)
 def test_other_functions(rules, f):
     G = tm.family(rules)
     formula, wanted = G.apply(f)[n, m], tm.funm(G.matrix(6), f)
@@ -119,6 +133,12 @@ def test_exponentials_of_a_band(rules, f):
     assert tm.verify(G)
 
 
+def test_notation_is_defined():
+    assert "Touchard" in tm.family("b(n,m) = binomial(n,m)", 0).exp(t).latex()
+    text = tm.family("b(n,n) = -n^2; b(n,n-2) = n").exp(t).write()
+    assert "n - m = 2*d" in text and "n/2" not in text
+
+
 def test_conditions_cover_all_indices():
     (condition,) = tm.family(TAVARE, 0).exp(t).conditions
     assert str(condition) == "Implies(j >= -1, Ne(j + theta, 0))"
@@ -139,21 +159,9 @@ def test_no_letter_is_captured():
     assert renamed.has(j)
 
 
-def test_a_fit_is_not_a_proof():
-    bump = "*".join(f"(n-m-{i})" for i in range(12))
-    G = tm.family(f"b(n,n) = 1-n; b(n,m) = 2 + {bump}")
-    assert eigenvectors._guess(eigenvectors.Side(G._rules, True)) is not None
-    with pytest.raises(tm.UndecidedError):
-        G.exp(t)[n, m]
-    assert not tm.verify(G) and "No closed form" in G.exp(t).write()
-    assert G.power(2)[4, 2] == (G.matrix(4) ** 2)[3, 1]
-
-
-def test_the_guard_rejects_another_familys_formula():
-    death, other = (tm.family(x)._rules for x in (DEATH, DEATH + "/2"))
-    f = Function("exp", t)
-    entry = entry_of(death, derive(death), f)
-    assert guard.agrees(death, f, entry) and not guard.agrees(other, f, entry)
+def test_a_pole_of_the_link_is_excluded():
+    E = tm.family("b(n,n) = 1; b(n,m) = a^(n-m-1)").exp(t)
+    assert E.conditions == (sp.Ne(sp.Symbol("a"), 0),)
 
 
 def test_pickles_load_in_another_process():

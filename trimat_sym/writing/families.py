@@ -141,6 +141,11 @@ class Page:
         step: int,
         diagonal: Expr | None,
     ) -> list[Block]:
+        if step > 1:  # the number of steps gets a letter, in place of n/2 - m/2
+            count = Symbol(free_letter("d", self._taken), integer=True)
+            at = {N: M + step * count}
+            coefficient, value = coefficient.xreplace(at), value.xreplace(at)
+            limits = limits and [x.xreplace(at) for x in limits]
         factors = [x for x in Mul.make_args(self.named(coefficient)) if x != 1]
         if limits and value != 1:
             body = total([self._arranger.product(factors, [self.node(value)], leading=True)])
@@ -161,11 +166,17 @@ class Page:
         signs = ("<=", "<=" if diagonal is None else "<")
         words: list[str | Node] = ["For ", self._chain((first, M, N), *signs), ","]
         if step > 1:
-            words += [" with ", self.node(N - M), f" a multiple of {step} (other entries are 0),"]
+            words += [
+                " with ",
+                self._chain((N - M, step * count), "="),
+                " for an integer ",
+                self.node(count),
+                " (other entries are 0),",
+            ]
         blocks: list[Block] = [prose(*words), Equations([(left, body)])]
         if diagonal is not None:
             blocks.append(prose("and each diagonal entry is ", self.node(diagonal), "."))
-        return blocks + self._notation(coefficient, first)
+        return blocks + self._notation(coefficient * value, first)
 
     def _notation(self, x: Expr, first: int) -> list[Block]:
         a, r = Symbol(free_letter("x", set(self._taken))), self.letters[L]
@@ -184,6 +195,20 @@ class Page:
                         f" is the {word} factorial,",
                     )
                 )
+        if x.has(sympy.bell):
+            lead = "and " if blocks else "where "
+            words = " is Touchard's polynomial, a sum over the partitions of a set of size "
+            blocks.append(
+                prose(
+                    lead,
+                    self.node(sympy.bell(r, a)),
+                    words,
+                    self.node(r),
+                    " in which each block gives a factor ",
+                    self.node(a),
+                    ",",
+                )
+            )
         corner = dict.fromkeys(INDICES, S(first))
         if any(y.args[1].xreplace(corner).is_negative for y in x.atoms(sympy.rf)):
             negative = Factorial("rf", (self.node(a), self.node(-r)))
@@ -234,9 +259,13 @@ class Page:
         )
         start = (self.node(c(0, N, M)), self.node(sympy.KroneckerDelta(N, M)))
         words = prose(
-            "The diagonal is constant. The derivative of order ",
+            "The diagonal is constant. An entry is the sum, for ",
+            self._chain((0, L, N - M), "<=", "<="),
+            ", of the function's derivative of order ",
             self.node(L),
-            " has the coefficient ",
+            " at ",
+            self.node(self.rules.eigenvalue(self.rules.first)),
+            " times ",
             self.node(c(L, N, M)),
             ", where",
         )

@@ -9,11 +9,11 @@ import sympy
 from sympy import Eq, Expr, S
 
 from ...formula.scalar import X
-from ...reading.rules import INDICES, K, M, N, Rules
+from ...reading.rules import INDICES, J, K, M, N, Rules
 from ...support.errors import DomainError
 from .algebra import TooHardError, factored, vanishes
 from .conditions import Condition, finite, merged, undefined_at
-from .factorials import in_factorials
+from .factorials import in_factorials, rising_factorials
 from .theta import Theta
 
 
@@ -41,10 +41,13 @@ class Entry:
     diagonal: Expr | None = None  # if the formula is only for N > M
 
     def body(self) -> tuple[Expr, Expr, tuple[Expr, Expr, Expr]]:
+        if series := self.theta.series:
+            return self.coefficient, self.value, (K, series.low, series.high)
         if (step := self.theta.step) == 1:
             return self.coefficient, self.value, (K, M, N)
         at = {K: M + step * K} if self.summed else {}
-        return self.coefficient.xreplace(at), self.value.xreplace(at), (K, S.Zero, (N - M) / step)
+        coefficient = rising_factorials(self.coefficient.xreplace(at))
+        return coefficient, self.value.xreplace(at), (K, S.Zero, (N - M) / step)
 
     def expr(self) -> Expr:
         coefficient, value, limits = self.body()
@@ -63,7 +66,7 @@ def _cases(x: Expr, diagonal: Expr | None, theta: Theta, strided: list[Expr]) ->
 def coefficient_of(theta: Theta) -> Entry:
     """θ itself."""
     assert theta.term is not None
-    x = in_factorials(theta.term, theta.region)
+    x = theta.term if theta.series else in_factorials(theta.term, theta.region)
     return Entry(x, S.One, False, merged([*theta.conditions, *finite(x, theta.region)]), theta)
 
 
@@ -84,11 +87,13 @@ def entry_of(rules: Rules, theta: Theta, f: Function) -> Entry | None:
     if theta.exponential:
         return _of_exponential(rules, theta, f)
     if theta.constant:
-        return _taylor(rules, theta, f)
+        return _of_separable(rules, theta, f) or _taylor(rules, theta, f)
     region, value = theta.region, f.at(rules.eigenvalue(K))
     defined = [] if f.kind == "exp" else finite(value, region)
     if theta.term.has(sympy.KroneckerDelta):
         return Entry(theta.term, value.xreplace({K: N}), False, merged(defined), theta)
+    if strided := _of_far_band(rules, theta, f):
+        return strided
     if closed := _binomial_sum(theta, value):
         z, needed = closed
         front = in_factorials(theta.term.xreplace({K: M}), region)
@@ -96,6 +101,34 @@ def entry_of(rules: Rules, theta: Theta, f: Function) -> Entry | None:
         return Entry(front, value.xreplace({K: M}) * (1 + z) ** (N - M), False, conditions, theta)
     plain = coefficient_of(theta)
     return Entry(plain.coefficient, value, True, merged([*plain.conditions, *defined]), theta)
+
+
+def _of_far_band(rules: Rules, theta: Theta, f: Function) -> Entry | None:
+    """exp, for a far band: d equal gaps h give the divided difference ((e^h - 1)/h)^d/d!."""
+    if theta.step == 1 or f.kind != "exp":
+        return None
+    gap = factored(rules.eigenvalue(K + theta.step) - rules.eigenvalue(K))
+    if gap.has(*INDICES):
+        return None
+    count, entry = (N - M) / theta.step, dict(rules.bands)[theta.step]
+    path = sympy.Product(entry.xreplace({N: M + theta.step * J}), (J, 1, count))
+    rise = sympy.exp(f.argument * gap) - 1
+    ratio = -rise / -gap if gap.could_extract_minus_sign() else rise / gap
+    value = f.at(rules.eigenvalue(M)) * sympy.Pow(ratio, count)
+    needed = merged(finite(1 / gap, theta.region))
+    return Entry(path / sympy.factorial(count), value, False, needed, theta)
+
+
+def _of_separable(rules: Rules, theta: Theta, f: Function) -> Entry | None:
+    """If the link is the diagonal λ, then B = λ/(1 - A) for one band A, whose series are known."""
+    at, link = rules.eigenvalue(rules.first), theta.series and theta.series.link
+    if link is None or f.kind not in ("log", "power") or not vanishes(link - at):
+        return None
+    front, needed = rules.triangle / at, merged(finite(1 / at, theta.region))
+    if f.kind == "log":
+        return Entry(front / (N - M), S.One, False, needed, theta, f.at(at))
+    front *= sympy.rf(f.argument, N - M) / sympy.factorial(N - M)
+    return Entry(front, f.at(at), False, needed, theta)
 
 
 def _binomial_sum(theta: Theta, value: Expr) -> tuple[Expr, list[Condition]] | None:
@@ -126,7 +159,10 @@ def _binomial_sum(theta: Theta, value: Expr) -> tuple[Expr, list[Condition]] | N
 
 
 def _of_exponential(rules: Rules, theta: Theta, f: Function) -> Entry | None:
-    """For B = λ·exp(A), the power is λ^p·exp(pA), and the logarithm is log λ + A."""
+    """For B = λ·exp(A), the power is λ^p·exp(pA), and the logarithm is log λ + A.
+
+    In exp(tB) = Σ (λt)^i·exp(iA)/i!, Dobiński's formula sums the factors i^(n-m) of an entry.
+    """
     assert theta.term is not None
     at = rules.eigenvalue(rules.first)
     if f.kind == "power":
@@ -134,6 +170,8 @@ def _of_exponential(rules: Rules, theta: Theta, f: Function) -> Entry | None:
     elif f.kind == "log":
         term, value = factored(theta.term.xreplace({M: N - 1})), sympy.KroneckerDelta(N, M + 1)
         diagonal = f.at(at)
+    elif f.kind == "exp":
+        term, value, diagonal = theta.term, sympy.bell(N - M, f.argument * at) * f.at(at), None
     else:
         return None
     front = in_factorials(term, theta.region)
@@ -144,9 +182,11 @@ def _of_exponential(rules: Rules, theta: Theta, f: Function) -> Entry | None:
 def _taylor(rules: Rules, theta: Theta, f: Function) -> Entry:
     assert theta.term is not None
     order, at, p = (N - M) / theta.step, rules.eigenvalue(rules.first), f.argument
-    term, diagonal = theta.term, None
+    term, diagonal, series = theta.term, None, theta.series
+    if series:
+        order = series.order
     needed = [] if f.kind == "exp" else finite(f.at(at), theta.region)
-    if not rules.bands or term.has(sympy.KroneckerDelta):
+    if not (rules.bands or series) or term.has(sympy.KroneckerDelta):
         return Entry(sympy.KroneckerDelta(N, M), f.at(at), False, merged(needed), theta)
     if f.kind == "exp":
         value = p**order * f.at(at)
@@ -164,5 +204,10 @@ def _taylor(rules: Rules, theta: Theta, f: Function) -> Entry:
     else:
         x = sympy.Dummy("x")
         value = sympy.Subs(sympy.Derivative(f.at(x), (x, order)), x, at)
+    if series:  # K is no state here, so the region says nothing about it
+        front = term.replace(sympy.gamma, lambda a: sympy.factorial(a - 1))
+        if series.link is not None:
+            diagonal, needed = f.at(at), needed + finite(series.link, theta.region)
+        return Entry(front, value, True, merged(needed), theta, diagonal)
     front = in_factorials(term, theta.region)
     return Entry(front, value, False, merged(needed + finite(front, theta.region)), theta, diagonal)

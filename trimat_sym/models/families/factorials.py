@@ -12,8 +12,8 @@ from itertools import combinations, product
 import sympy
 from sympy import Expr, Mul, S, binomial, factorial, ff, gamma, rf
 
-from ...reading.rules import K, M, N
-from .algebra import split_indices
+from ...reading.rules import J, K, M, N
+from .algebra import factors, is_rational, prime_bases, split_indices
 from .regions import Region, is_fractional
 from .terms import structured
 
@@ -40,6 +40,40 @@ def in_factorials(x: Expr, region: Region) -> Expr:
     return result
 
 
+def rising_factorials(x: Expr) -> Expr:
+    """With products of linear factors closed, also where Γ cannot: their ends may be fractions."""
+
+    def closed(body: Expr, limits: tuple[Expr, Expr, Expr]) -> Expr:
+        whole, (index, low, high) = sympy.Product(body, limits), limits
+        if index != J or not is_rational(body):
+            return whole
+        count, (number, found) = high - low + 1, factors(body)
+        result = number**count
+        for part, e in found.items():
+            if not (slope := part.diff(J)).is_Rational:
+                return whole
+            if slope == 0:
+                result *= part ** (e * count)
+                continue
+            start = sympy.expand(part.xreplace({J: low}) / slope)
+            if sympy.expand(start + count) == 0:  # the factors end at -1
+                slope, start = -slope, S.One
+            result *= (
+                slope ** (e * count) * (factorial(count) if start == 1 else rf(start, count)) ** e
+            )
+        return result
+
+    powers: dict[Expr, Expr] = {}
+    rest = S.One
+    for factor in Mul.make_args(x.replace(sympy.Product, closed)):
+        if factor.is_Pow and factor.base.is_Rational and factor.exp.has(K, M, N):
+            for prime, e in prime_bases(factor.base).items():
+                powers[prime] = sympy.expand(powers.get(prime, 0) + e * factor.exp)
+        else:
+            rest *= factor
+    return rest * Mul(*(prime**e for prime, e in powers.items()))
+
+
 def _rewritings(upper: list[Expr], lower: list[Expr], region: Region) -> Iterator[_Rewriting]:
     """The best first."""
     whole = [b for b in lower if not _is_fractional(b)]
@@ -52,8 +86,8 @@ def _rewritings(upper: list[Expr], lower: list[Expr], region: Region) -> Iterato
             yield [], [b, c], choice / gamma(a)
     for a, b in product(upper, lower):
         if (a - b).is_Integer and abs(a - b) <= _SHORT:
-            factors = Mul(*((b if a - b > 0 else a) + i for i in range(abs(a - b))))
-            yield [a], [b], factors ** sympy.sign(a - b)
+            between = Mul(*((b if a - b > 0 else a) + i for i in range(abs(a - b))))
+            yield [a], [b], between ** sympy.sign(a - b)
     if len(upper) == 1 and len(whole) == 3 and sum(whole) - 2 == upper[0]:
         outer = next((b for b in whole if b.has(N)), whole[0])
         inner, middle = (

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import sympy
 from sympy import Expr, Product, S, gamma
 
-from ...reading.rules import J, K, M, N, Rules
+from ...reading.rules import INDICES, J, K, M, N, Rules
 from .algebra import TooHardError, factored, factors, is_rational, vanishes, with_gammas
 from .conditions import Condition, distinct_diagonal, is_constant, repeats
 from .eigenvectors import Side, Step, eigenvector
@@ -17,6 +18,15 @@ from .regions import Region
 from .terms import closed_product, is_regular
 
 _LAST_REPEAT = 12  # in a diagonal that is not rational, a later one suggests that they never end
+
+
+class Series(NamedTuple):
+    """Several Taylor terms reach an entry: those of this order, for K = low..high."""
+
+    order: Expr
+    low: Expr
+    high: Expr
+    link: Expr | None = None  # c, if b(n,j)·b(j,m) = c·b(n,m); then the sum is for N > M only
 
 
 @dataclass(frozen=True)
@@ -31,6 +41,7 @@ class Theta:
     constant: bool = False
     exponential: bool = False  # B is its diagonal times exp(A), for an A with one band
     step: int = 1  # the term is for N - M and K - M that are multiples of this
+    series: Series | None = None
 
     @property
     def region(self) -> Region:
@@ -50,7 +61,9 @@ def _derive(rules: Rules) -> Theta:
         rules = replace(rules, bands=tuple((s, x) for s, x in rules.bands if not vanishes(x)))
     one_band = rules.triangle == 0 and len(rules.bands) <= 1
     if is_constant(rules):
-        return _taylor(rules) if one_band else _exponential(rules)
+        if one_band:
+            return _taylor(rules)
+        return _two_bands(rules) or _separable(rules) or _exponential(rules)
     repeated = tuple(repeats(rules))
     first = repeated[-1][0] + 1 if repeated else rules.first
     if first > rules.first + _LAST_REPEAT and not is_rational(rules.diagonal):
@@ -91,6 +104,58 @@ def _taylor(rules: Rules) -> Theta:
     )
     term = _path(rules, region) / gamma((N - M) / step + 1)
     return Theta(term, rules.first, (proof, _CLOSING), constant=True, step=step)
+
+
+def _two_bands(rules: Rules) -> Theta | None:
+    """Constant bands at distances 1 and s commute, so the binomial theorem gives their powers."""
+    if rules.triangle != 0 or len(rules.bands) != 2:
+        return None
+    (near, a), (far, b) = sorted(rules.bands)
+    if near != 1 or a.has(*INDICES) or b.has(*INDICES):
+        return None
+    short = N - M - far * K
+    proof: Step = (
+        "Recursion: the diagonal is constant, so Taylor's series of f in the bands is finite in "
+        "each entry. A path to the entry has ",
+        K,
+        " steps along the far band and ",
+        short,
+        " along the near one, in any order. The bands are constant, so these paths weigh the same.",
+    )
+    term = a**short * b**K / (sympy.factorial(K) * sympy.factorial(short))
+    series = Series(short + K, S.Zero, sympy.floor((N - M) / far))
+    return Theta(term, rules.first, (proof,), constant=True, series=series)
+
+
+def _separable(rules: Rules) -> Theta | None:
+    """If b(n,j)·b(j,m) = c·b(n,m), a path's weight depends only on its ends and its length."""
+    entry = with_gammas(rules.triangle)
+    if rules.bands or not is_regular(entry, Region.chain(rules.first, M, K, N)):
+        return None
+    link = factored(entry.xreplace({M: N}))
+    if link == 0 or link.has(*INDICES):
+        return None
+    if not vanishes(entry.xreplace({M: K}) * entry.xreplace({N: K}) - link * entry):
+        return None
+    paths = sympy.binomial(N - M - 1, K - 1)
+    proof: tuple[Step, ...] = (
+        (
+            "Recursion: the diagonal is constant, so Taylor's series of f in the rest is finite "
+            "in each entry. Off the diagonal, ",
+            paths,
+            " paths of ",
+            K,
+            " steps lead to an entry.",
+        ),
+        (
+            "Certificate: the entries of two successive steps multiply to ",
+            link,
+            " times the entry of the direct step. So all these paths weigh the same.",
+        ),
+        ("Boundary: the rule has no pole.",),
+    )
+    term = rules.triangle * link ** (K - 1) * paths / sympy.factorial(K)
+    return Theta(term, rules.first, proof, constant=True, series=Series(K, S.One, N - M, link))
 
 
 def _exponential(rules: Rules) -> Theta:
