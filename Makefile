@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint wheel notebooks bench
+.PHONY: demo test lint proofs wheel notebooks bench
 
 demo: .venv/.base
 	$(BIN)/trimat exp examples/chain.txt
@@ -13,6 +13,9 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+proofs:
+	$(MAKE) -C proofs
 
 wheel: .venv/.dev
 	rm -rf build dist

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from sympy import Expr
@@ -54,6 +54,7 @@ class Report:
     """
 
     checks: tuple[Check, ...]
+    _remark: str = field(default="", compare=False)  # a line for readers, which JSON leaves out
 
     @property
     def ok(self) -> bool:
@@ -77,6 +78,8 @@ class Report:
             lines.append(f"  {check.statement:<13}{check.status:<16}{_counted(check)}".rstrip())
             for detail in _details(check):
                 lines += wrapped(detail, " " * 6, " " * 8)
+        if self._remark:
+            lines.append(self._remark)
         return "\n".join([*lines, self._summary()])
 
     def _repr_html_(self) -> str:
@@ -92,7 +95,8 @@ class Report:
                 )
             )
         table = f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
-        return f"{table}<p>{self._summary()}</p>"
+        remark = self._remark and f"<p>{html.escape(self._remark)}</p>"
+        return f"{table}{remark}<p>{self._summary()}</p>"
 
     def _group(self, check: Check) -> int:
         return [other.scope for other in self.checks].index(check.scope)

@@ -15,6 +15,8 @@ from .checking import check_claim, check_statement
 from .report import Report
 from .setting import Setting
 
+_EVERY_SIZE = "For every size, the paper's algebra is proved in Coq: see docs/verification.md."
+
 
 def verify_source(source: Source, numbers: list[str]) -> Report:
     with LOCK:
@@ -34,7 +36,7 @@ def verify_generic(d: int, numbers: list[str]) -> Report:
         check_statement(x, balanced, scope) if x in ("3.2", "4.2") else check_statement(x, general)
         for x in track(numbers, "statements")
     )
-    return Report(tuple(checks))
+    return Report(tuple(checks), _EVERY_SIZE)
 
 
 def judge(formula: Formula, claim: Source) -> Report:
