@@ -30,6 +30,7 @@ from .terms import Arranged, Term
 
 Place = tuple[int, int]
 RootNaming = Mapping[Expr, list[Expr]]  # symbols for the two roots of a quadratic, by polynomial
+Interval = tuple[Expr | None, Expr | None]  # from, and up to but not at; None for no end
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,8 @@ class Caption:
     matrix: Source | None = None  # with f: it is f(matrix). Without, it is a column x(time).
     f: Scalar | None = None
     assumptions: Assumptions = field(default_factory=Assumptions)
+    outputs: int = 0  # so many of its last rows are outputs, and no states
+    discrete: bool = False  # the time counts steps
 
     @property
     def is_column(self) -> bool:
@@ -124,6 +127,10 @@ class Result(ABC):
     def check_size(self, places: Sequence[Place]) -> None:
         """Raise a LimitError if these entries are too large to be written."""
         return
+
+    def in_intervals(self) -> tuple[Result, Sequence[Interval]]:
+        """Intervals of time, and a result without cases that has all its rows once for each."""
+        return self, [(None, None)]
 
     def roots(self, place: Place | None = None) -> list[RootTerms]:
         """The sets of roots that this entry is written with, or that any entry may be."""

@@ -1,19 +1,22 @@
 """What a pickle holds: plain values and SymPy expressions, so that the inside is free to change.
 
-Format 1 is a matrix, perhaps with an f. Format 2 adds assumptions, a readout and a caption. What
+Format 1 is a matrix, perhaps with an f. Format 2 adds assumptions, a readout, a caption and parts. What
 format 1 can hold is still stored in it, so that the first release can open it too.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import fields, replace
 from typing import Any
 
 from sympy import Rel
 
 from ..spectrum.source import HoldsMatrix, Source
+from ..spectrum.system import Condition, Dose, System
 from ..support.errors import InputError
 from ..symbolic.assumptions import NONE, Assumptions
+from .composite import Composite, Piece
 from .formula import Formula, read_out
 from .readout import Readout
 from .result import Caption, Result
@@ -60,6 +63,8 @@ def restore_source(stored: Stored) -> Source:
 
 
 def store_result(result: Result) -> Stored:
+    if isinstance(result, Composite):
+        return _store_composite(result)
     assert isinstance(result, Formula)
     stored = store_source(result.spectrum.source) | _store_f(result.f)
     if result.readout:
@@ -69,10 +74,66 @@ def store_result(result: Result) -> Stored:
 
 
 def restore_result(stored: Stored) -> Result:
+    _check_format(stored)
+    if "pieces" in stored:
+        return _restore_composite(stored)
     source, f = restore_source(stored), _restore_f(stored)
     if "readout" not in stored:
         return read_out(source, f, None, None)
     return read_out(source, f, Readout(*stored["readout"]), _restore_caption(stored["caption"]))
+
+
+def _store_composite(result: Composite) -> Stored:
+    return {
+        "format": 2,
+        "shape": result.shape,
+        "caption": _store_caption(result.caption),
+        "parts": list(map(store_result, result.parts)),
+        "pieces": [(dict(cells), until) for cells, until in result.pieces],
+        "needs": _store_relations(result.needs),
+        "stable": result.stable and store_result(result.stable),
+        "origin": result.origin and _store_system(result.origin),
+        "symbols": result.symbols,
+    }
+
+
+def _restore_composite(stored: Stored) -> Composite:
+    return Composite(
+        stored["shape"],
+        _restore_caption(stored["caption"]),
+        list(map(restore_result, stored["parts"])),
+        [Piece(*x) for x in stored["pieces"]],
+        _restore_relations(stored["needs"]),
+        stored["stable"] and restore_result(stored["stable"]),
+        stored["origin"] and _restore_system(stored["origin"]),
+        stored["symbols"],
+    )
+
+
+def _store_system(system: System) -> Stored:
+    return {x.name: getattr(system, x.name) for x in fields(system)} | {
+        "conditions": tuple(map(tuple, system.conditions)),
+        "doses": tuple(map(tuple, system.doses)),
+        "assumptions": _store_assumptions(system.assumptions),
+    }
+
+
+def _restore_system(stored: Stored) -> System:
+    restored: Stored = {
+        "conditions": tuple(Condition(*x) for x in stored["conditions"]),
+        "doses": tuple(Dose(*x) for x in stored["doses"]),
+        "assumptions": _restore_assumptions(stored["assumptions"]),
+    }
+    return System(**stored | restored)
+
+
+def _store_relations(relations: Iterable[Rel]) -> tuple[Any, ...]:
+    """By their parts, since SymPy would evaluate 0 < p for a positive p as it loads it."""
+    return tuple((x.lhs, x.rhs, x.rel_op) for x in relations)
+
+
+def _restore_relations(stored: Iterable[Any]) -> tuple[Rel, ...]:
+    return tuple(Rel(*parts, evaluate=False) for parts in stored)
 
 
 def _check_format(stored: Stored) -> None:
@@ -82,13 +143,12 @@ def _check_format(stored: Stored) -> None:
 
 def _store_assumptions(assumptions: Assumptions) -> Stored:
     stored = {x.name: getattr(assumptions, x.name) for x in fields(assumptions)}
-    # By their parts, since SymPy would evaluate 0 < p for a positive p as it loads it.
-    relations = tuple((x.lhs, x.rhs, x.rel_op) for x in stored.pop("relations"))
+    relations = _store_relations(stored.pop("relations"))
     return stored | {"relations": relations} if relations else stored
 
 
 def _restore_assumptions(stored: Stored) -> Assumptions:
-    relations = tuple(Rel(*parts, evaluate=False) for parts in stored.get("relations", ()))
+    relations = _restore_relations(stored.get("relations", ()))
     return replace(Assumptions(**stored), relations=relations)
 
 
