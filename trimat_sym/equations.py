@@ -58,7 +58,7 @@ def solve(
     with LOCK:
         text = read_statements(equations, table.encoding)
         system = read_system(text, time_name(t), vocabulary)
-        result = solve_system(system, text)
+        result = solve_system(system)
         if at:
             values = read_values(at, result.symbols, assumptions)
             vocabulary.learn(values.values())

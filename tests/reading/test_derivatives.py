@@ -21,12 +21,12 @@ def read(text):
     + ["xddot + 3*xdot + 2*x = 0", "x_ddot = -3*x_dot - 2*x", "D2x + 3Dx + 2x = 0", "ẍ = -3ẋ - 2x"],
 )
 def test_second_derivative(text):
-    assert read(text).matrix.entries == {(0, 1): 1, (1, 0): -2, (1, 1): -3}
+    assert read(text).matrix == {(0, 1): 1, (1, 0): -2, (1, 1): -3}
 
 
 @pytest.mark.parametrize("text", ["x^(4) = x", "x^(4) + 2*x'' = 0", "0 = x - x^(4); x'''(0) = 1"])
 def test_fourth_derivative(text):
-    assert read(text).matrix.size == 4
+    assert len(read(text).states) == 4
 
 
 @pytest.mark.parametrize(
@@ -41,11 +41,11 @@ def test_what_is_not_understood_is_refused(term):
 
 @pytest.mark.parametrize("name", ["m_dot", "dt", "dose", "ä", "Größe", "Dx", "d"])
 def test_parameters_stay_parameters(name):
-    assert read(f"x' = x/{name} + m").matrix.entries == {(0, 0): 1 / Symbol(name)}
+    assert read(f"x' = x/{name} + m").matrix == {(0, 0): 1 / Symbol(name)}
 
 
 def test_a_state_may_be_named_like_a_derivative():
-    assert read("x' = xdot; xdot' = -x").matrix.labels == ("x", "xdot")
+    assert read("x' = xdot; xdot' = -x").states == ("x", "xdot")
 
 
 def test_a_state_is_no_constant():

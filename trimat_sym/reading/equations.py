@@ -8,12 +8,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import sympy
 from sympy import Add, Expr, S
 
-from ..spectrum.source import Source
+from ..spectrum.system import Condition, System
 from ..support.errors import InputError
 from ..support.notes import either
 from ..symbolic import guards
@@ -24,14 +23,6 @@ from .vocabulary import CONSTANTS, Vocabulary
 
 _INITIAL = re.compile(rf"\s*({NAME})\s*\(\s*([-+]?[0-9.]+)\s*\)\s*=")
 _DEFINITION = re.compile(rf"\s*({NAME})\s*=")
-
-
-class System(NamedTuple):
-    matrix: Source  # with the states' names as labels
-    initial: list[Expr]
-    forcing: list[Expr]
-    time: Expr
-    lines: list[int]  # where each state's equation starts in the text
 
 
 def time_name(t: object) -> str:
@@ -185,20 +176,17 @@ class _Reader:
                         raise self._text.error(
                             start, f"the term {term} is not linear in the states"
                         )
-                    if coefficient.has(time):
-                        raise self._text.error(
-                            start, f"the term {term} has a coefficient that depends on {time}"
-                        )
                     entries[n, index[state]] = entries.get((n, index[state]), S.Zero) + coefficient
                 forcing[n] += term.xreplace(dict.fromkeys(present, S.Zero))
-        matrix = Source(
-            len(rows),
-            {p: x for p, x in entries.items() if x != 0},
+        return System(
+            time,
             tuple(x.name for x in index),
-            self._vocabulary.assumptions,
+            {p: x for p, x in entries.items() if x != 0},
+            tuple(forcing),
+            tuple(sympy.Dummy() if x in initial else self._unknown(x) for x in index),
+            tuple(Condition(((S.One, index[x], S.Zero),), v) for x, v in initial.items()),
+            assumptions=self._vocabulary.assumptions,
         )
-        values = [initial[x] if x in initial else self._unknown(x) for x in index]
-        return System(matrix, values, forcing, time, [self._text.places[x] for *_, x in rows])
 
     def _unknown(self, state: Expr) -> Expr:
         """x_0 for x and dx_0 for x'; but x_init if the equations have an x_0 of their own."""
