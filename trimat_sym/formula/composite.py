@@ -101,8 +101,9 @@ class Composite(Result):
     def _cells_at(self, places: Iterable[Place]) -> list[Expr]:
         return [x.cells.get(place, S.Zero) for place in places for x in self.pieces]
 
-    def _filled(self, expr: Expr, names: RootNaming | None = None) -> Expr:
-        values = {}
+    def filled(self, expr: Expr, names: RootNaming | None = None) -> Expr:
+        """With the parts' entries in place of the slots."""
+        values: dict[Expr, Expr] = {}
         for k, places in self.used([expr]).items():
             part = self.parts[k]
             named = [multiplied(part.arranged(*p, names)) for p in places] if names else None
@@ -118,7 +119,7 @@ class Composite(Result):
         values = [multiplied(self._arranged(cell, {})) for cell in self._cells_at([place])]
         if len(values) == 1:
             return values[0]
-        before = [self.caption.time < x.until for x in self.pieces[:-1]]
+        before = [sympy.Lt(self.caption.time, x.until) for x in self.pieces[:-1]]
         return sympy.Piecewise(*zip(values, [*before, True], strict=True))
 
     def arranged(self, n: int, m: int, names: RootNaming) -> Arranged:
@@ -142,7 +143,7 @@ class Composite(Result):
                 factor, rest = summand.as_independent(*self.caption.times, as_Add=False)
                 like.setdefault(rest, []).append(factor)
             else:
-                like.setdefault(self._filled(rest, names), []).append(factor)
+                like.setdefault(self.filled(rest, names), []).append(factor)
         terms = [Term(Add(*coefficients), value) for value, coefficients in like.items()]
         return Arranged(S.One, [x for x in terms if 0 not in x])
 
@@ -152,7 +153,7 @@ class Composite(Result):
         found = [c for k, wanted in used.items() for c in self.parts[k].conditions(wanted)]
         for need in self.needs:
             is_divisor = isinstance(need, Ne) and need.rhs == 0
-            found += nonzero(self._filled(need.lhs)) if is_divisor else [need]
+            found += nonzero(self.filled(need.lhs)) if is_divisor else [need]
         return distinct(self.caption.assumptions.open(found))
 
     def subs(self, values: Mapping[Expr, Expr]) -> Composite:
@@ -194,7 +195,7 @@ class Composite(Result):
     def _is_open(self, need: Basic, old: Basic) -> bool:
         """False if it is true; an error if it is false."""
         if isinstance(need, Ne):
-            if is_zero(gap := self._filled(need.lhs - need.rhs)):
+            if is_zero(gap := self.filled(need.lhs - need.rhs)):
                 raise DomainError("at these values, the result does not exist or is not unique")
             return bool(gap.free_symbols)
         verdict = Rel(need.lhs, need.rhs, need.rel_op)

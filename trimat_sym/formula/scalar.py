@@ -278,7 +278,35 @@ class PowerFunction(Scalar):
         return power(_substituted(self.exponent, values, "the exponent"))
 
 
-RULES = {f.rule: f for f in (Scalar, Exponential, Logarithm, PowerFunction)}
+@dataclass(frozen=True)
+class Repeated(Scalar):
+    """Σ exp((since + j·period)·x) over j < doses, as a closed geometric sum."""
+
+    since: Expr
+    period: Expr
+    doses: Expr
+    rule = "doses"
+
+    def derivative(self, at: Expr, order: int) -> Value:
+        if not is_zero(self.period * at):
+            return super().derivative(at, order)
+        j, count = Dummy(), Dummy(integer=True, positive=True)
+        total = sympy.summation((self.since + j * self.period) ** order, (j, 0, count - 1))
+        return Value(sympy.factor_terms(total).xreplace({count: self.doses}), continued=True)
+
+    def subs(self, values: Mapping[Expr, Expr]) -> Scalar:
+        parts = self.since, self.period, self.doses
+        return repeated(*(_substituted(x, values, "the schedule") for x in parts))
+
+
+RULES = {f.rule: f for f in (Scalar, Exponential, Logarithm, PowerFunction, Repeated)}
+
+
+def repeated(since: Expr, period: Expr, doses: Expr) -> Scalar:
+    if doses == 1:
+        return exponential(since)
+    expr = exp(since * X) * (1 - exp(doses * period * X)) / (1 - exp(period * X))
+    return Repeated(expr, since, period, doses)
 
 
 def exponential(time: Expr) -> Exponential:

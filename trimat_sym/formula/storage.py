@@ -1,7 +1,7 @@
 """What a pickle holds: plain values and SymPy expressions, so that the inside is free to change.
 
-Format 1 is a matrix, perhaps with an f. Format 2 adds assumptions, a readout, a caption and parts. What
-format 1 can hold is still stored in it, so that the first release can open it too.
+Format 1 is a matrix, perhaps with an f. Format 2 adds assumptions, a readout, a caption and parts.
+What format 1 can hold is still stored in it, so that the first release can open it too.
 """
 
 from __future__ import annotations

@@ -26,13 +26,13 @@ class Condition(NamedTuple):
 
 
 class Dose(NamedTuple):
-    """State n jumps by `amount` at `first`; with a `period` again, `count` times in all or for ever."""
+    """State n jumps by `amount` at `first`; with a `period`, so many `times` or for ever."""
 
     n: int
     amount: Expr
     first: Expr
     period: Expr | None = None
-    count: Expr | None = None
+    times: Expr | None = None
 
 
 @dataclass(frozen=True)
@@ -66,11 +66,23 @@ class System:
                 for terms, value in self.conditions
             ),
             doses=tuple(
-                Dose(x.n, change(x.amount), change(x.first), optional(x.period), optional(x.count))
+                Dose(x.n, change(x.amount), change(x.first), optional(x.period), optional(x.times))
                 for x in self.doses
             ),
             outputs=tuple((name, change(x)) for name, x in self.outputs),
         )
+
+    @property
+    def symbols(self) -> set[Expr]:
+        """Without those of the unknown initial values, which the solution may not need."""
+        found: set[Expr] = set()
+
+        def note(x: Expr) -> Expr:
+            found.update(x.free_symbols)
+            return x
+
+        replace(self, unknowns=()).mapped(note)
+        return found - set(map(state, range(len(self.states))))
 
     def subs(self, values: Mapping[Expr, Expr]) -> System:
         """The values must not concern the time."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import product
 from math import factorial
 
 import sympy
@@ -10,10 +11,10 @@ from sympy import Add, Expr, Mul, S, cos, exp, sin
 from sympy.simplify.fu import TR8
 
 from ...fields.zero import is_zero
+from ...formula import scalar
 from ...formula.formula import Formula, read_out
 from ...formula.readout import Readout, first_states
 from ...formula.result import Caption
-from ...formula.scalar import exponential
 from ...spectrum.source import Source
 from ...support import limits
 from ...support.errors import InputError
@@ -23,7 +24,7 @@ Amplitudes = dict[tuple[int, int, bool], Expr]  # (row, power of t, is it the si
 
 
 def solution(B: Source, initial: Sequence[Expr], t: Expr, forcing: Sequence[Expr]) -> Formula:
-    """exp(tA) applied to the initial values, where A is B with more states that generate g."""
+    """x(t), for a constant B and values at the time 0."""
     B.assumptions.require_constant({t.name})
     for place, entry in B.entries.items():
         if entry.has(t):
@@ -33,32 +34,78 @@ def solution(B: Source, initial: Sequence[Expr], t: Expr, forcing: Sequence[Expr
             raise InputError(
                 f"the initial value of state {B.state(n)} depends on the time: {value}"
             )
+    return flow(B, forcing, t, S.Zero, [initial])
+
+
+def flow(
+    B: Source,
+    forcing: Sequence[Expr],
+    t: Expr,
+    start: Expr,
+    columns: Sequence[Sequence[Expr]],
+    discrete: bool = False,
+) -> Formula:
+    """exp((t − start)·A), or in steps A^(t − start), applied to columns of initial values.
+
+    A is B with more states that generate the forcing, which drives the last column alone.
+    """
     modes: dict[Mode, Amplitudes] = {}
     for n, g in enumerate(forcing):
-        for mode, power, sine, amplitude in forcing_terms(g, t):
+        for mode, power, sine, amplitude in forcing_terms(g.xreplace({t: t + start}), t):
             amplitudes = modes.setdefault(mode, {})
             amplitudes[n, power, sine] = amplitudes.get((n, power, sine), S.Zero) + amplitude
     entries, size = dict(B.entries), B.size
-    values = {n: value for n, value in enumerate(initial) if value != 0}
-    for (rate, frequency), amplitudes in modes.items():
-        # State (j, sine) is tʲ/j! e^(at) times cos ωt or sin ωt.
-        width, powers = 1 if frequency == 0 else 2, 1 + max(power for _, power, _ in amplitudes)
+    values = [{n: value for n, value in enumerate(x) if value != 0} for x in columns]
+    for mode, amplitudes in modes.items():
+        width, powers = 1 if mode[1] == 0 else 2, 1 + max(power for _, power, _ in amplitudes)
         limits.DIMENSION.check(size + width * powers, "the system with its forcing")
-        for i in range(size, size + width * powers):
-            entries[i, i] = rate
-            if i >= size + width:
-                entries[i, i - width] = S.One
-            if (i - size) % width:
-                entries[i, i - 1], entries[i - 1, i] = frequency, -frequency
+        block = (_in_steps if discrete else _in_time)(mode, width, powers)
+        entries |= {(size + i, size + j): x for (i, j), x in block.items()}
         for (n, power, sine), amplitude in amplitudes.items():
             entries[n, size + width * power + sine] = amplitude * factorial(power)
-        values[size], size = S.One, size + width * powers
+        values[-1][size], size = S.One, size + width * powers
     labels = B.labels and (*B.labels, *(f"input {i + 1}" for i in range(size - B.size)))
     whole = Source(
         size, {place: x for place, x in entries.items() if x != 0}, labels, B.assumptions
     )
-    caption = Caption(B.labels, t, assumptions=B.assumptions)
-    return read_out(whole, exponential(t), Readout(first_states(B.size), (values,)), caption)
+    caption = Caption(B.labels, t, assumptions=B.assumptions, discrete=discrete)
+    f = (scalar.power if discrete else scalar.exponential)(t - start)
+    return read_out(whole, f, Readout(first_states(B.size), tuple(values)), caption)
+
+
+def _in_time(mode: Mode, width: int, powers: int) -> dict[tuple[int, int], Expr]:
+    """State width·j + sine is tʲ/j!·e^(at) times cos ωt or sin ωt. This gives their derivatives."""
+    rate, frequency = mode
+    block = {}
+    for i in range(width * powers):
+        block[i, i] = rate
+        if i >= width:
+            block[i, i - width] = S.One
+        if i % width:
+            block[i, i - 1], block[i - 1, i] = frequency, -frequency
+    return block
+
+
+def _in_steps(mode: Mode, width: int, powers: int) -> dict[tuple[int, int], Expr]:
+    """The same states, one step later."""
+    rate, angle = mode
+    turn = [[cos(angle), -sin(angle)], [sin(angle), cos(angle)]]
+    return {
+        (width * j + a, width * i + b): exp(rate) * turn[a][b] / factorial(j - i)
+        for j in range(powers)
+        for i in range(j + 1)
+        for a, b in product(range(width), repeat=2)
+    }
+
+
+def is_generated(forcing: Sequence[Expr], t: Expr) -> bool:
+    """Does each input solve a small system of its own?"""
+    try:
+        for g in forcing:
+            forcing_terms(g, t)
+    except InputError:
+        return False
+    return True
 
 
 def forcing_terms(g: Expr, t: Expr) -> list[tuple[Mode, int, bool, Expr]]:
