@@ -44,6 +44,7 @@ EXPONENT = Limit("TRIMAT_MAX_EXPONENT", 10_000, "")
 TERMS = Limit("TRIMAT_MAX_TERMS", 2_000_000, "terms")
 RESULT = Limit("TRIMAT_MAX_RESULT", 100_000_000, "symbols")
 PRECISION = Limit("TRIMAT_MAX_PRECISION", 200_000, "bits")
+INTEGRATION = Limit("TRIMAT_MAX_INTEGRATION", 2_000, "milliseconds")
 
 
 def smaller_form() -> str:

@@ -1,0 +1,95 @@
+"""The times around a start between which an expression is continuous, for real parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import sympy
+from sympy import Basic, Dummy, Expr, Gt, Lt, Mul, Ne, S, cos, exp, log, pi, sin
+
+from ...fields.zero import is_zero
+
+_ENTIRE = (exp, sin, cos, sympy.sinh, sympy.cosh, sympy.erf, sympy.erfc, sympy.erfi)
+_SMOOTH_ON_REALS = (sympy.atan, sympy.asinh, sympy.tanh, sympy.Abs)
+_DIVISORS = {sympy.tan: cos, sympy.sec: cos, sympy.cot: sin, sympy.csc: sin, log: lambda x: x}
+
+
+def critical(expr: Expr, t: Expr) -> set[Expr]:
+    """The expression is continuous while none of these is 0. NaN stands for what is not known."""
+    if not expr.has(t) or expr.is_Symbol or isinstance(expr, sympy.Integral):
+        return set()
+    found = set().union(*(critical(x, t) for x in expr.args))
+    if expr.is_Pow and expr.base.has(t):
+        if not (expr.exp.is_Integer or not expr.base.has(sympy.I)):
+            found.add(S.NaN)
+        elif not expr.exp.is_positive:
+            found |= _factors(expr.base, t)
+    elif expr.func in _DIVISORS:
+        found |= _factors(_DIVISORS[expr.func](expr.args[0]), t)
+    elif expr.is_Function and not isinstance(expr, _ENTIRE):
+        if not isinstance(expr, _SMOOTH_ON_REALS) or expr.has(sympy.I):
+            found.add(S.NaN)
+    return found
+
+
+def _factors(c: Expr, t: Expr) -> set[Expr]:
+    factors = Mul.make_args(sympy.factor(c) if c.is_polynomial(t) else c)
+    return {x.base if x.is_Pow and not x.exp.has(t) else x for x in factors if x.has(t)}
+
+
+def nonzero_between(c: Expr, t: Expr, start: Expr) -> list[Basic] | None:
+    """Relations under which c keeps its sign from the start to t; None if we know of none."""
+    if c is S.NaN or c.has(sympy.I):
+        return None
+    real = c.xreplace({t: Dummy(real=True)})
+    if isinstance(c, exp) or real.is_positive or real.is_negative:
+        return []
+    if start.is_number and c.free_symbols == {t} and (zeros := _zeros(c, t, start)) is not None:
+        below, above = [x for x in zeros if x <= start], [x for x in zeros if x > start]
+        bounds = [(Gt, max(below))] if below else []
+        bounds += [(Lt, min(above))] if above else []
+        return [relation(t, x, evaluate=False) for relation, x in bounds]
+    if not _is_monotone(c, t, start):
+        return None
+    first = c.subs(t, start)
+    if is_zero(first):
+        return [Gt(t, start, evaluate=False)]
+    if first.is_positive or first.is_negative:
+        return [Gt(c if first.is_positive else -c, 0, evaluate=False)]
+    return [Ne(first, 0, evaluate=False), Gt(c / first, 0, evaluate=False)]
+
+
+def _zeros(c: Expr, t: Expr, start: Expr) -> list[Expr] | None:
+    """Real zeros, among them the nearest on each side of the start."""
+    if c.is_polynomial(t):
+        p = sympy.Poly(c, t)
+        if p.degree() == 1:
+            return [-p.nth(0) / p.nth(1)]
+        return p.real_roots() if p.domain.is_QQ or p.domain.is_ZZ else None
+    offset, wave = c.as_independent(t, as_Add=True)
+    size, wave = wave.as_independent(t, as_Add=False)
+    if not isinstance(wave, sin | cos) or (slope := wave.args[0].diff(t)).has(t):
+        return None
+    if offset != 0:
+        return [] if abs(offset) > abs(size) else None
+    turns = (wave.args[0].subs(t, start) - (pi / 2 if isinstance(wave, cos) else 0)) / pi
+    return [start + (sympy.floor(turns) + k - turns) * pi / slope for k in (-1, 0, 1)]
+
+
+def _is_monotone(c: Expr, t: Expr, start: Expr) -> bool:
+    """On each side of the start, so that its sign at t tells whether it has passed 0."""
+    slope = sympy.factor_terms(c.diff(t)).as_independent(t, as_Add=False)[1]
+    return all(
+        not x.has(t) or isinstance(x, exp) or (start == 0 and x.as_base_exp()[0] == t)
+        for x in Mul.make_args(slope)
+    )
+
+
+def tightest(needs: Iterable[Basic], t: Expr) -> list[Basic]:
+    """Without the numerical bounds on t that others imply."""
+    needs = list(dict.fromkeys(needs))
+    for kind, pick in ((Gt, max), (Lt, min)):
+        bounds = [x for x in needs if isinstance(x, kind) and x.lhs == t and x.rhs.is_number]
+        best = pick(bounds, key=lambda x: x.rhs, default=None)
+        needs = [x for x in needs if x not in bounds or x is best]
+    return needs

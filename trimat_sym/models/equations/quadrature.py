@@ -1,0 +1,196 @@
+"""Definite integrals from a fixed start: in closed form where that is proved, else as they are."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import count
+
+import sympy
+from sympy import Add, Basic, Dummy, Expr, Gt, Integral, Mul, Ne, Pow, S, cos, exp, log, sin
+from sympy.simplify.fu import TR8
+
+from ...fields.zero import is_zero
+from ...support.errors import DomainError
+from ...symbolic import guards
+from ...symbolic.antiderivatives import Budget, candidates
+from .continuity import critical, nonzero_between, tightest
+
+
+class Integrator:
+    """Integrates from `start` to `t`, and collects in `needs` what the answers rely on."""
+
+    def __init__(self, t: Expr, start: Expr, data: Iterable[Expr]) -> None:
+        self.t, self.start, self._budget = t, start, Budget()
+        self.needs: list[Basic] = []
+        self._names = {t.name}
+        self._known: dict[tuple[Expr, Expr], Expr | None] = {}
+        for x in data:
+            self._names |= {symbol.name for symbol in x.free_symbols}
+            for c in sympy.ordered(critical(x, t)):
+                self.needs += nonzero_between(c, t, start) or []
+
+    def variable(self, inside: Iterable[Expr]) -> Expr:
+        """One that these expressions do not bind. The fixed index survives pickling."""
+        taken = self._names | {v.name for x in inside for v in x.atoms(Dummy)}
+        names = (f"s{i or ''}" for i in count())
+        return Dummy(next(x for x in names if x not in taken), dummy_index=3)
+
+    def __call__(self, f: Expr, s: Expr) -> Expr:
+        """The integral over s of f, which may hold t too."""
+        closed, left = [], {}
+        for shape, c in terms_in(f, s).items():
+            if (value := self._closed(shape, s)) is None:
+                left[shape] = c
+            else:
+                closed += [c * x for x in Add.make_args(value)]
+        if len(left) > 1 and (rest := Add(*(c * x for x, c in left.items()))):
+            # Terms may have a closed form only together, as in (1 + 2s²)·exp(s²).
+            front, rest = sympy.factor_terms(rest).as_independent(s, as_Add=False)
+            if not rest.has(self.t) and (value := self._closed(rest, s)) is not None:
+                return tidied(Add(*closed, front * value), self.t)
+        return tidied(Add(*closed), self.t) + Add(*(self._kept(c, x, s) for x, c in left.items()))
+
+    def _kept(self, c: Expr, shape: Expr, s: Expr) -> Expr:
+        """e^(−kt) goes back inside, where it keeps e^(ks) from overflowing."""
+        decay = Mul(*(x for x in Mul.make_args(c) if isinstance(x, exp) and x.has(self.t)))
+        return c / decay * Integral(_joined(decay * shape, collect=True), (s, self.start, self.t))
+
+    def _closed(self, f: Expr, s: Expr) -> Expr | None:
+        if (f, s) not in self._known:
+            checked = (self._checked(F, f, s) for F in candidates(f, s, self._budget))
+            self._known[f, s] = next((x for x in checked if x is not None), None)
+        return self._known[f, s]
+
+    def _checked(self, F: Expr, f: Expr, s: Expr) -> Expr | None:
+        """F(t) − F(start), if F′ = f and F is continuous between them."""
+        if F.has(sympy.I) and not f.has(sympy.I):
+            return None
+        F = F.replace(lambda x: isinstance(x, log) and x.has(s), lambda x: self._from_one(x, s))
+        gap = F.diff(s) - f
+        if not guards.is_finite(F) or not (
+            sympy.expand(gap) == 0 or Budget().run(lambda: is_zero(sympy.powsimp(gap)))
+        ):
+            return None
+        needs: list[Basic] = []
+        for c in sympy.ordered(critical(F, s)):
+            time = Dummy()  # F may hold t as a parameter
+            if (found := nonzero_between(c.xreplace({s: time}), time, self.start)) is None:
+                return None
+            if c.has(self.t):
+                return None
+            needs += [
+                x.func(*(y.xreplace({time: self.t}) for y in x.args), evaluate=False) for x in found
+            ]
+        if (first := self._at_start(F, f, s, needs)) is None:
+            return None
+        value = F.xreplace({s: self.t}) - first
+        own = _divisors(f, s)
+        for divisor in sympy.ordered(_divisors(value, self.t) - own):
+            if is_zero(divisor) is not False:
+                return None
+            needs += [Ne(divisor, 0, evaluate=False)] if divisor.free_symbols else []
+        self.needs = tightest([*self.needs, *needs], self.t)
+        return value
+
+    def _from_one(self, logarithm: Expr, s: Expr) -> Expr:
+        """log(c/c(start)) has the same derivative, and is far from the cut while c is not 0."""
+        first = logarithm.args[0].xreplace({s: self.start})
+        usable = guards.is_finite(first) and is_zero(first) is False
+        return log(logarithm.args[0] / first) if usable else logarithm
+
+    def _at_start(self, F: Expr, f: Expr, s: Expr, needs: list[Basic]) -> Expr | None:
+        first = F.xreplace({s: self.start})
+        for power in [x for x in first.atoms(Pow) if x.base == 0]:  # as in Weibull's t^k
+            needs.append(Gt(power.exp, 0, evaluate=False))
+            first = first.xreplace({power: S.Zero})
+        if guards.is_finite(first):
+            return first
+        first = self._budget.run(lambda: sympy.limit(F, s, self.start, "+"))
+        if first is None or first.has(sympy.Limit):
+            return None
+        if not guards.is_finite(first):
+            raise DomainError(
+                f"the integral of {f.xreplace({s: self.t})} from {self.t} = {self.start} diverges; "
+                "give the initial values at a time at which the equations are defined"
+            )
+        return first
+
+
+def _divisors(expr: Expr, t: Expr) -> set[Expr]:
+    bases = (x.base for x in expr.atoms(Pow) if x.exp.is_negative and not x.base.is_Rational)
+    return {x for base in bases for x in Mul.make_args(base) if not x.has(t)}
+
+
+def terms_in(f: Expr, s: Expr) -> dict[Expr, Expr]:
+    """f as Σ coefficient · shape, where only the shapes hold s. No coefficient is expanded."""
+    like: dict[Expr, list[Expr]] = {}
+    for term in _multiplied_out(f, s):
+        c, shape = _separated(term, s)
+        waves = Mul(*(x for x in Mul.make_args(shape) if _is_wave(x)))
+        linear = waves if isinstance(waves, sin | cos) else _linearised(waves)
+        for wave in Add.make_args(linear):
+            size, wave = wave.as_independent(s, as_Add=False)
+            like.setdefault(shape / waves * wave, []).append(c * size)
+    return {shape: total for shape, cs in like.items() if (total := Add(*cs)) != 0}
+
+
+def _is_wave(x: Expr) -> bool:
+    base, power = x.as_base_exp()
+    return isinstance(base, sin | cos) and bool(power.is_Integer and power > 0)
+
+
+def _linearised(waves: Expr) -> Expr:
+    while (linear := sympy.expand(TR8(waves))) != waves:
+        waves = linear
+    return waves
+
+
+def _multiplied_out(f: Expr, s: Expr) -> list[Expr]:
+    if not f.has(s):
+        return [f]
+    if f.is_Add:
+        return [x for term in f.args for x in _multiplied_out(term, s)]
+    if f.is_Mul:
+        terms = [S.One]
+        for factor in f.args:
+            terms = [x * y for y in _multiplied_out(factor, s) for x in terms]
+        return terms
+    if isinstance(f, sympy.sinh | sympy.cosh):
+        return _multiplied_out(f.rewrite(exp), s)
+    return [f]
+
+
+def _separated(term: Expr, s: Expr) -> tuple[Expr, Expr]:
+    """The factor without s and the factor with s; all exponentials of s are made one."""
+    c, shape, exponent = S.One, S.One, S.Zero
+    for factor in Mul.make_args(term):
+        if not factor.has(s):
+            c *= factor
+        elif isinstance(factor, exp):
+            exponent += factor.exp
+        else:
+            shape *= factor
+    constant, varying = Add(*_multiplied_out(exponent, s)).as_independent(s, as_Add=True)
+    for x in Add.make_args(varying):  # exp(a·log c) is c^a
+        power, inner = x.as_independent(s, as_Add=False)
+        if isinstance(inner, log):
+            shape, varying = shape * inner.args[0] ** power, varying - x
+    more, shape = sympy.powsimp(shape, combine="exp").as_independent(s, as_Add=False)
+    return _joined(c * more * exp(constant)), shape * exp(varying)
+
+
+def _joined(term: Expr, collect: bool = False) -> Expr:
+    """A product with its exponentials made one."""
+    factors = Mul.make_args(term)
+    exponent = sympy.expand_mul(Add(*(x.exp for x in factors if isinstance(x, exp))))
+    exponent = sympy.factor_terms(exponent) if collect else exponent
+    return Mul(*(x for x in factors if not isinstance(x, exp)), exp(exponent))
+
+
+def tidied(expr: Expr, t: Expr) -> Expr:
+    """A sum in which each function of t stands once."""
+    like: dict[Expr, list[Expr]] = {}
+    for term in _multiplied_out(expr, t):
+        c, shape = _separated(term, t)
+        like.setdefault(shape, []).append(c)
+    return Add(*(sympy.factor_terms(Add(*cs)) * shape for shape, cs in like.items()))
