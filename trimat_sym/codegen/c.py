@@ -74,6 +74,9 @@ class _C(Syntax):
     def function(self, known: Known) -> str:
         return known.c_complex if self.complex else known.c_real
 
+    def choice(self, condition: str, first: str, second: str) -> str:
+        return f"({condition} ? {first} : {second})"
+
     def power(self, base: str, exponent: str) -> str:
         if self.complex and exponent in ("2.0", "3.0", "4.0"):  # cpow goes through the logarithm
             return f"({'*'.join([base] * int(exponent[0]))})"
@@ -120,7 +123,14 @@ def _cells(target: str, d: int, program: Plan, syntax: Syntax) -> list[str]:
 def _by_formula(program: Plan, syntax: Syntax) -> list[str]:
     if program.entry:
         return wrapped(f"return {syntax(program.cells[program.entry])};")
-    return _cells("out", program.result.shape[0], program, syntax)
+    rows, columns = program.result.shape
+    if rows == columns and not program.result.caption.is_column:
+        return _cells("out", rows, program, syntax)
+    places = (((n, m), program.index((n, m))) for n in range(rows) for m in range(columns))
+    values = ((index, syntax(program.cells.get(place, S.Zero))) for place, index in places)
+    return [
+        x for index, y in values for x in wrapped(f"out{''.join(f'[{n}]' for n in index)} = {y};")
+    ]
 
 
 def _by_squaring(program: Plan, flow: Flow, syntax: Syntax, kind: str) -> list[str]:

@@ -50,6 +50,9 @@ class _Python(Syntax):
     def power(self, base: str, exponent: str) -> str:
         return f"{base}**{exponent}"
 
+    def choice(self, condition: str, first: str, second: str) -> str:
+        return f"np.where({condition}, {first}, {second})"
+
     def assignment(self, target: str, value: Expr) -> list[str]:
         line = f"    {target} = {self(value)}"
         return [line] if len(line) <= WIDTH else wrapped(f"{target} = ({self(value)})")

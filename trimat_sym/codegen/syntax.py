@@ -48,6 +48,9 @@ class Syntax(Plain):
     @abstractmethod
     def power(self, base: str, exponent: str) -> str: ...
 
+    @abstractmethod
+    def choice(self, condition: str, first: str, second: str) -> str: ...
+
     def _code(self, node: Node) -> str:
         if not isinstance(node, Power):
             return super()._code(node)
@@ -64,6 +67,8 @@ class Syntax(Plain):
             why = ": it is not the built-in one" if is_known(node.name) else ""
             raise InputError(f"the function {node.name} cannot be written in {self.language}{why}")
         args = [self.flat(arg).code for arg in node.args]
+        if node.name == "Before":
+            return self.choice(f"{args[0]} < {args[1]}", *args[2:])
         if node.name == "KroneckerDelta":
             return f"(1.0*({' == '.join(args)}))"
         if self.complex and node.name in self._ON_A_CUT:

@@ -125,6 +125,11 @@ class RootTerms:
         return lambda c, names: [Term(multiplied_out(self._convert(c) / divisor), value)]
 
     @property
+    def are_rates(self) -> bool:
+        """Do the roots stand in exponents?"""
+        return self._f.expr.has(sympy.exp)
+
+    @property
     def may_swap(self) -> bool:
         """With names for a pair, may the first be (s + √(s² − 4c))/2, whichever root that is?"""
         roots = self.roots

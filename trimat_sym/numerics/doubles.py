@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from sympy import Expr, I, Ne, Rational
+from sympy import Basic, Expr, I, Ne, Rational
 
+from ..formula.composite import Composite, slot
 from ..formula.result import Flow, Result
 from ..formula.storage import Stored, restore_result, store_result
 from ..support.errors import DomainError, InputError, InputTypeError
@@ -42,10 +43,10 @@ class _Function:
         arrays, shape = _arrays(np, symbols, arguments)
         point = {x: np.broadcast_to(a, shape) for x, a in zip(symbols, arrays, strict=True)}
         with np.errstate(all="ignore"):
-            at, flow = Estimator(np, point, self._constants), result.flow()
-            out, trusted = (
-                _by_squaring(np, flow, at, shape) if flow else _by_formula(np, result, at, shape)
+            estimate, tolerance = _estimate(
+                np, result, Estimator(np, point, self._constants), shape
             )
+            out, trusted = estimate.value, _is_accurate(estimate, tolerance).all(axis=(-2, -1))
         for where in map(tuple, np.argwhere(~(trusted & np.isfinite(out).all(axis=(-2, -1))))):
             exact = _by_balls(np, result, {x: point[x][where] for x in result.symbols})
             out = out.astype(np.result_type(out, exact), copy=False)
@@ -89,8 +90,66 @@ def _rounded_stack(np: Any, cells: dict[tuple[int, int], Rounded], shape: Any) -
     return Rounded(*(_stacked(np, {p: x[i] for p, x in cells.items()}, shape) for i in (0, 1)))
 
 
-def _by_squaring(np: Any, flow: Flow, at: Estimator, shape: Any) -> tuple[Any, Any]:
-    """A point is trusted only if each entry's error is small on that entry's own scale."""
+def _estimate(np: Any, result: Result, at: Estimator, shape: Any) -> tuple[Rounded, float]:
+    """All entries with their errors, and how large an error may be on its entry's own scale."""
+    if isinstance(result, Composite):
+        return _by_parts(np, result, at, shape), _SQUARING_TOLERANCE
+    if flow := result.flow():
+        return _by_squaring(np, flow, at, shape), _SQUARING_TOLERANCE
+    cells = {place: at(x) for place, x in result.cells(result.places()).items()}
+    # The terms that would show a closed gap may be gone.
+    gaps = [x for x in result.conditions() if isinstance(x, Ne)]
+    return _where_certain(
+        np, _rounded_stack(np, cells, (*shape, *result.shape)), gaps, at
+    ), _TOLERANCE
+
+
+def _by_parts(np: Any, result: Composite, at: Estimator, shape: Any) -> Rounded:
+    if result.stable:
+        return _estimate(np, result.stable, at, shape)[0]
+    known: dict[Expr, Rounded] = {}
+    cells = [x for piece in result.pieces for x in piece.cells.values()]
+    for k, places in result.used([*cells, *result.needs]).items():
+        value, error = _estimate(np, result.parts[k], at, shape)[0]
+        known |= {slot(k, *p): Rounded(value[(..., *p)], error[(..., *p)]) for p in places}
+    at, needs, whole = at.with_values(known), list(result.needs), (*shape, *result.shape)
+    stacks = [
+        _rounded_stack(np, {p: at(x) for p, x in piece.cells.items()}, whole)
+        for piece in result.pieces
+    ]
+    out = stacks[-1]
+    for piece, stack in zip(result.pieces[-2::-1], stacks[-2::-1], strict=True):
+        assert piece.until is not None
+        left = at(piece.until - result.caption.time)
+        before = np.broadcast_to(left.value.real > 0, shape)[..., None, None]
+        out = Rounded(*(np.where(before, x, y) for x, y in zip(stack, out, strict=True)))
+        if not (piece.until.is_Symbol or _is_double(piece.until)):  # rounding may choose the piece
+            needs.append(Ne(piece.until, result.caption.time, evaluate=False))
+    return _where_certain(np, out, needs, at)
+
+
+def _is_double(x: Expr) -> bool:
+    return bool(x.is_Rational and Rational(float(x)) == x)
+
+
+def _where_certain(np: Any, x: Rounded, relations: Sequence[Basic], at: Estimator) -> Rounded:
+    """With an infinite error wherever doubles do not show that the relations hold."""
+    error = x.error
+    for relation in relations:
+        value, doubt = at(relation.lhs - relation.rhs)
+        if relation.rel_op == "!=":
+            holds = abs(value) > doubt
+        else:
+            side = value.real if relation.rel_op[0] == ">" else -value.real
+            exact = (
+                all(y.is_Symbol or _is_double(y) for y in relation.args) and "=" in relation.rel_op
+            )
+            holds = (value.imag == 0) & ((side >= 0) if exact else (side > doubt))
+        error = np.where(np.asarray(holds)[..., None, None], error, np.inf)
+    return Rounded(x.value, error)
+
+
+def _by_squaring(np: Any, flow: Flow, at: Estimator, shape: Any) -> Rounded:
     spectrum, d = flow.spectrum, flow.spectrum.size
     time, entries = at(flow.time), {}
     for place, entry in spectrum.source.for_doubles().items():
@@ -106,22 +165,10 @@ def _by_squaring(np: Any, flow: Flow, at: Estimator, shape: Any) -> tuple[Any, A
         right = {(j, m): at(x) for m, column in enumerate(columns) for j, x in column.items()}
         out = squaring.product(out, _rounded_stack(np, right, (*shape, d, len(columns))))
         out = squaring.product(_rounded_stack(np, left, (*shape, len(rows), d)), out)
-    return out.value, _is_accurate(out, _SQUARING_TOLERANCE).all(axis=(-2, -1))
+    return out
 
 
-def _by_formula(np: Any, result: Result, at: Estimator, shape: Any) -> tuple[Any, Any]:
-    places, values, trusted = result.places(), {}, np.ones(shape, bool)
-    for place, entry in result.cells(places).items():
-        values[place] = at(entry).value
-        trusted &= _is_accurate(at(entry))
-    for condition in result.conditions():  # the terms that would show a closed gap may be gone
-        if isinstance(condition, Ne):
-            value, error = at(condition.lhs - condition.rhs)
-            trusted &= abs(value) > error
-    return _stacked(np, values, (*shape, *result.shape)), trusted
-
-
-def _is_accurate(x: Rounded, tolerance: float = _TOLERANCE) -> Any:
+def _is_accurate(x: Rounded, tolerance: float) -> Any:
     return x.error <= tolerance * abs(x.value) + _UNDERFLOW
 
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Mapping
+from functools import reduce
 from typing import Any, NamedTuple
 
-from sympy import Expr
+from sympy import Expr, Min, floor
 
 from ..symbolic.known_functions import BY_CLASS, rewritten
 from .digits import certain_value
@@ -26,6 +27,12 @@ class Estimator:
     def __init__(self, np: Any, point: Mapping[Expr, Any], constants: dict[Expr, Any]) -> None:
         self._np, self._constants = np, constants
         self._known = {symbol: Rounded(value, 0.0) for symbol, value in point.items()}
+
+    def with_values(self, values: Mapping[Expr, Rounded]) -> Estimator:
+        """The same point, with more symbols. What this one has computed is not shared."""
+        inner = Estimator(self._np, {}, self._constants)
+        inner._known = {x: y for x, y in self._known.items() if x.is_Symbol} | dict(values)
+        return inner
 
     def __call__(self, expr: Expr) -> Rounded:
         if expr not in self._known:
@@ -47,6 +54,8 @@ class Estimator:
             for x, e in map(self, expr.args[1:]):
                 value, error = value * x, abs(value) * e + abs(x) * error + TINY
             return value, error
+        if expr.func in (floor, Min) and not any(np.iscomplexobj(self(x).value) for x in expr.args):
+            return self._counted(expr)
         known = BY_CLASS.get(expr.func)
         name = "power" if expr.is_Pow else known.numpy if known and not known.real_only else ""
         if not name:
@@ -61,6 +70,15 @@ class Estimator:
             if not expr.args[i].is_Integer:
                 error += abs(f(*values[:i], x + _LEVER * e, *values[i + 1 :]) - value) / _LEVER
         return value, error
+
+    def _counted(self, expr: Expr) -> tuple[Any, Any]:
+        """The number of doses so far, which is wrong by 1 where rounding crosses an integer."""
+        np, (values, errors) = self._np, zip(*map(self, expr.args), strict=True)
+        if expr.func is Min:
+            return reduce(np.minimum, values), reduce(np.maximum, errors)
+        return np.floor(values[0]), np.floor(values[0] + errors[0]) - np.floor(
+            values[0] - errors[0]
+        )
 
 
 def is_builtin(function: Any) -> bool:

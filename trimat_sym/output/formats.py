@@ -10,6 +10,7 @@ from sympy import Basic, S
 
 from ..codegen import LANGUAGES
 from ..formula.result import Place, Result
+from ..models.equations.systems import without_outputs
 from ..numerics.digits import certain, certain_value
 from ..spectrum.spectrum import Spectrum
 from ..support.errors import InputError
@@ -74,7 +75,8 @@ class Remarks:
 def write_result(result: Result, request: Request, remarks: Remarks | None = None) -> str:
     remarks, entry = remarks or Remarks(), request.entry
     if request.format in LANGUAGES:
-        return LANGUAGES[request.format](result, entry)
+        is_output = entry and entry[0] >= result.shape[0] - result.caption.outputs
+        return LANGUAGES[request.format](result if is_output else without_outputs(result), entry)
     places = result.places() if entry is None else [entry]
     numbers = None
     if request.digits is not None:
@@ -84,7 +86,13 @@ def write_result(result: Result, request: Request, remarks: Remarks | None = Non
         rows, columns = ([entry[0]], [entry[1]]) if entry else map(range, result.shape)
         matrix = [[cells.get((n, m), S.Zero) for m in columns] for n in rows]
         fields = matrix_fields(matrix, result.conditions(places if entry else None))
-        states = result.caption.states
+        states, count = result.caption.states, result.caption.outputs
+        if states and 0 < count < len(states):  # "matrix" and "states" are of the states alone
+            states, outputs = states[:-count], states[-count:]
+            if not entry:
+                values = [row[0] for row in fields["matrix"][-count:]]
+                fields["matrix"] = fields["matrix"][:-count]
+                fields["outputs"] = dict(zip(outputs, values, strict=True))
         fields |= assumed_fields(result.caption.assumptions.said_of(result.symbols))
         return as_json(fields | ({"states": states} if states else {}) | remarks.fields)
     layout = Layout(entry, request.standalone, remarks.statements)

@@ -10,6 +10,7 @@ from typing import Any
 from sympy import Expr
 
 from ..formula.result import Place, Result
+from ..models.equations.systems import without_outputs
 from ..numerics.digits import certain_value
 from ..numerics.doubles import numpy_function
 from ..support.errors import InputError
@@ -22,6 +23,9 @@ _STYLES = ("-", "--", ":", "-.")
 
 
 def plot(result: Result, places: Sequence[Place], until: Expr, path: str, log: bool) -> None:
+    if len(places) > 1 and result.caption.outputs and len(result.symbols) > 1:
+        result = without_outputs(result)  # they may need values that the states do not
+        places = result.places()
     caption, time, ending = (
         result.caption,
         result.caption.time,

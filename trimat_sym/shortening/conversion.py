@@ -58,7 +58,7 @@ class Reader:
 
 def _is_plain_call(expr: Expr) -> bool:
     bound = isinstance(expr, Root | RootSum) or not all(isinstance(x, Expr) for x in expr.args)
-    return isinstance(expr, sympy.Function) and not bound
+    return isinstance(expr, sympy.Function | sympy.Min) and not bound
 
 
 def as_written(term: Term) -> Expr:

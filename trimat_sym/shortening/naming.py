@@ -29,6 +29,7 @@ _LETTERS = {
     "exponential": ["E", "G", "H"],
     "even": ["C", "K"],
     "odd": ["S", "Z"],
+    "count": ["n", "N", "m", "j"],
     "mode": ["V", "U", "W"],
 }
 
@@ -48,7 +49,9 @@ def with_names(terms: Sequence[Term], times: Collection[str]) -> tuple[list[Term
         if not worthy:
             break
         # Constants come first: once a + b is s, exp(−st) needs no name.
-        _, value = max(worthy, key=lambda x: (not x[1].mode, _kind(x[1]) == "root", x[0]))
+        _, value = max(
+            worthy, key=lambda x: (not x[1].mode, _kind(x[1]) in ("root", "count"), x[0])
+        )
         atom = Atom(sympy.S.One, f"n{len(names)}", value.mode)
         replace = _replacing(value, single(atom))
         whole = [*map(replace, whole), value]
@@ -73,6 +76,8 @@ def _candidates(whole: Sequence[Term], times: Collection[str]) -> Iterator[tuple
             sums.setdefault(shape, []).append(x)
     for key, factor in factors.items():
         uses = len(holders[key])
+        if is_call(factor, sympy.floor) and uses > 1:  # the number of doses so far
+            yield sum(x.size for x in whole), single(factor)
         if key in radicands or not _deserves(factor, uses):
             continue
         value = single(factor)
@@ -200,6 +205,8 @@ def give_letters(
 
 def _kind(value: Term) -> str:
     factors = [x for x, e in value.powers if e > 0]
+    if any(is_call(x, sympy.floor) for x in factors):
+        return "count"
     if not value.mode:
         return "root" if any(is_call(x, sympy.sqrt) for x in factors) else "sum"
     for kind, funcs in ("odd", (sin, sinh)), ("even", (cos, cosh)), ("exponential", (exp,)):

@@ -29,10 +29,10 @@ class NamedPair(NamedTuple):
         return [-x for x in self.names[::-1]] if self.decays else list(self.names)
 
 
-def named_pair(terms: RootTerms, names: Sequence[Symbol], in_time: bool) -> NamedPair:
-    """In a flow, the names are decay rates if the sum of the roots has only minus signs."""
+def named_pair(terms: RootTerms, names: Sequence[Symbol]) -> NamedPair:
+    """In exponents, the names are decay rates if the sum of the roots has only minus signs."""
     mean = terms.roots.field.to_sympy(terms.roots.pair.mean)
-    return NamedPair(terms, names, in_time and has_only_minus_signs(mean))
+    return NamedPair(terms, names, terms.are_rates and has_only_minus_signs(mean))
 
 
 def has_only_minus_signs(x: Expr) -> bool:

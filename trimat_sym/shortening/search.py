@@ -71,7 +71,7 @@ def shorten(result: Result, places: Sequence[Place], is_free: Callable[[str], bo
     sets = _sets_of_roots(result, places)
     modes = [normal_modes(x, fresh) for x in sets if has_normal_modes(result, x)]
     pairs = [
-        named_pair(x, [Symbol(fresh(ROOT_LETTERS)) for _ in range(2)], result.flow() is not None)
+        named_pair(x, [Symbol(fresh(ROOT_LETTERS)) for _ in range(2)])
         for x in sets
         if _deserves_names(x)
     ]

@@ -18,6 +18,7 @@ from flint import fmpq
 from sympy import Expr
 
 _UNIT = fmpq(1)
+_PLAIN = (sympy.sqrt, sympy.floor, sympy.Min)  # functions that belong to a coefficient
 _NAMED = 2  # what a function counts in `brief`, where it is expected to get a name
 
 
@@ -42,7 +43,7 @@ class Call:
         self.key: str = f"{name or func.__name__}({','.join(x.key for x in args)})"
         self.size: int = 1 + sum(x.size + (x.number < 0) for x in args)
         self.brief = min(self.size, _NAMED)
-        self.mode: bool = func is not sympy.sqrt or args[0].mode
+        self.mode: bool = func not in _PLAIN or any(x.mode for x in args)
 
     def of(self, args: Sequence[Term]) -> Call:
         return Call(self.func, args, self.key.partition("(")[0])

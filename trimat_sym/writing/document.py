@@ -63,7 +63,15 @@ class Relations:
     items: list[Relation]
 
 
-Block = Prose | Words | Equations | Grid | Relations
+@dataclass(frozen=True)
+class Range:
+    """Where the next formulas hold, as in "For T <= t < 2*T"."""
+
+    first: Node
+    chain: tuple[tuple[str, Node], ...]  # each sign, with what follows it
+
+
+Block = Prose | Words | Range | Equations | Grid | Relations
 
 
 @dataclass(frozen=True)

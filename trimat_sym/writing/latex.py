@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..support.notes import note
 from ..support.progress import track
 from .breaking import lines, shared_lines, widest_whole
-from .document import Block, Document, Equations, Grid, Prose, Relation, Relations, Words
+from .document import Block, Document, Equations, Grid, Prose, Range, Relation, Relations, Words
 from .style import Box, join
 from .tex import Tex
 from .tex_names import index_box, verbatim
@@ -144,6 +144,14 @@ class _Page:
                 yield _Clause(map(str, block.parts))
             elif isinstance(block, Prose):
                 yield from self._prose(block)
+            elif isinstance(block, Range):
+                chain = [self.style.render(block.first, inline=True)]
+                for sign, x in block.chain:
+                    chain += [
+                        Box(f" {_SIGNS.get(sign, sign)} ", _EQUALS),
+                        self.style.render(x, inline=True),
+                    ]
+                yield ["For ", join(chain), ","]
             elif isinstance(block, Words):
                 yield [
                     x if re.fullmatch(r"[-A-Za-z0-9.,;:() ]*", x) else verbatim(x, "mathrm")

@@ -8,14 +8,14 @@ from typing import NamedTuple
 from sympy import Basic, Expr
 
 from ..formula.formula import matrix_function
-from ..formula.result import Place, Result
+from ..formula.result import Interval, Place, Result
 from ..formula.terms import Arranged
 from ..shortening.conversion import as_written
 from ..shortening.search import shorten
 from ..shortening.trees import Term
 from ..support.errors import InputError
 from ..support.progress import track
-from .document import Block, Document, Equations, Words, prose
+from .document import Block, Document, Equations, Range, Words, prose
 from .forms import Written, difference_form, divided_form, recursive_form
 from .matrices import entry_blocks, given_blocks
 from .nodes import ZERO, Node, total
@@ -23,7 +23,7 @@ from .notation import Notation
 from .root_names import RootNames, in_roots
 
 
-def sum_form(result: Result, notation: Notation, places: Sequence[Place]) -> Written:
+def sum_form(result: Result, notation: Notation, places: Sequence[Place], whole: bool) -> Written:
     """Σ_k θ_n(k,m) f(b_kk), in the order of the diagonal, or what is shorter."""
     result.check_size(places)
     roots, arranger = RootNames(result, notation, places), notation.arranger
@@ -39,7 +39,7 @@ def sum_form(result: Result, notation: Notation, places: Sequence[Place]) -> Wri
     ]
     after: list[Block] = [prose("where", essential=True), Equations(rows)] if rows else []
     after += roots.definitions("and" if rows else "where")
-    conditions = result.conditions(places if len(places) == 1 else None)
+    conditions = result.conditions(None if whole else places)
     pairs = [(x.terms, [-y if x.decays else y for y in x.names]) for x in short.pairs]
     said = in_roots(conditions, [*roots.named, *pairs])
     return Written(cells, list(map(short.condition, said)), after=after)
@@ -70,7 +70,10 @@ def formula_document(result: Result, form: str = "sum", layout: Layout | None = 
     layout, notation = layout or Layout(), Notation.of(result)
     places = result.places() if layout.entry is None else [layout.entry]
     if form == "sum":
-        return _document(notation, sum_form(result, notation, places), layout)
+        stacked, intervals = result.in_intervals()
+        rows = [(n + i * result.shape[0], m) for i in range(len(intervals)) for n, m in places]
+        written = sum_form(stacked, notation, rows, layout.entry is None)
+        return _document(notation, written, layout, intervals)
     formula = matrix_function(result, f"the {form} form")
     return _document(notation, _SPECTRAL_FORMS[form](formula, notation, places), layout)
 
@@ -81,10 +84,31 @@ def numbers_document(result: Result, numbers: Mapping[Place, Expr], layout: Layo
     return _document(notation, Written(cells, ()), layout)
 
 
-def _document(notation: Notation, written: Written, layout: Layout) -> Document:
+def _for_interval(notation: Notation, interval: Interval) -> list[Block]:
+    if interval == (None, None):
+        return []
+    assert notation.caption.time is not None
+    time, (start, end) = notation.node(notation.caption.time), interval
+    if end is None:
+        return [Range(time, ((">=", notation.node(start)),))]
+    first = time if start is None else notation.node(start)
+    return [Range(first, (*[("<=", time)] * (start is not None), ("<", notation.node(end))))]
+
+
+def _document(
+    notation: Notation,
+    written: Written,
+    layout: Layout,
+    intervals: Sequence[Interval] = ((None, None),),
+) -> Document:
     blocks = given_blocks(notation) if layout.given else []
     alone = not (written.before or written.after)
-    blocks += [*written.before, *entry_blocks(notation, written.cells, layout.entry is None, alone)]
+    blocks += written.before
+    for i, interval in enumerate(intervals):
+        rows = notation.size
+        cells = {(n % rows, m): x for (n, m), x in written.cells.items() if n // rows == i}
+        blocks += _for_interval(notation, interval)
+        blocks += entry_blocks(notation, cells, layout.entry is None, alone)
     blocks += [*written.after, *notation.provisos(written.conditions)]
     for words, statements in layout.statements:
         blocks += notation.conditions(statements, words) if statements else [Words(words)]

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from ..reading.printed import STATES_IN_ORDER
 from ..support.progress import track
 from .breaking import lines, shared_lines
-from .document import Block, Document, Equations, Grid, Prose, Relation, Relations, Words
+from .document import Block, Document, Equations, Grid, Prose, Range, Relation, Relations, Words
 from .nodes import Indexed, Node
 from .plain import Plain, label
 from .style import Box
@@ -41,6 +41,9 @@ class _Page:
                     x if isinstance(x, str) else self._glued(self._flat(x)) for x in block.parts
                 )
                 result += _wrapped("".join(parts), "" if block.essential else "# ")
+            elif isinstance(block, Range):
+                chain = "".join(f" {sign} {self._flat(x)}" for sign, x in block.chain)
+                result += wrapped(f"for {self._flat(block.first)}{chain}:", "", "    ")
             elif isinstance(block, Words):
                 result += _wrapped(block.text, "# ")
             else:

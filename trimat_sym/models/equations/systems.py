@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from sympy import Basic, Expr, Matrix, Rel, S
 
@@ -43,13 +44,31 @@ def substituted(result: Result, values: Mapping[Expr, Expr]) -> Result:
         return result.subs(values)
     if others:
         symbols = (result.symbols - others.keys()).union(*(x.free_symbols for x in others.values()))
-        result = replace_caption(
-            solve_system(system.subs(others)), result.caption.subs(others), symbols
-        )
+        result = _captioned(solve_system(system.subs(others)), result.caption.subs(others), symbols)
     return result.subs({system.time: values[system.time]}) if system.time in values else result
 
 
-def replace_caption(result: Result, caption: Caption, symbols: frozenset[Expr]) -> Result:
+def without_outputs(result: Result) -> Result:
+    """The rows of the states alone, with only the symbols that these need."""
+    caption, rows = result.caption, result.shape[0] - result.caption.outputs
+    if not caption.outputs or not rows:
+        return result
+    caption = replace(caption, states=caption.states and caption.states[:rows], outputs=0)
+    if isinstance(result, Formula) and result.readout:
+        readout = result.readout._replace(rows=result.readout.rows[:rows])
+        return Formula(result.spectrum, result.f, readout, caption)
+    if not isinstance(result, Composite):
+        return result
+    if result.origin:
+        return _captioned(solve_system(replace(result.origin, outputs=())), caption, frozenset())
+    pieces = [
+        x._replace(cells={p: y for p, y in x.cells.items() if p[0] < rows}) for x in result.pieces
+    ]
+    stable = result.stable and without_outputs(result.stable)
+    return Composite((rows, 1), caption, result.parts, pieces, result.needs, stable)
+
+
+def _captioned(result: Result, caption: Caption, symbols: frozenset[Expr]) -> Result:
     """The same entries under another caption, with at least these symbols."""
     if isinstance(result, Composite):
         x = result
