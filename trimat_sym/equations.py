@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from sympy import ImmutableMatrix, S
+from sympy import Basic, ImmutableMatrix, S
 
 from .closed_form import ClosedForm
 from .models.equations.forcing import solution
@@ -20,12 +21,12 @@ from .reading.argument_types import (
 )
 from .reading.assumptions import read_options
 from .reading.containers import is_frame, names_of
-from .reading.equations import read_system, time_name
+from .reading.equations import read_system_at, time_name
 from .reading.files import read_statements
 from .reading.matrices import read_problem
 from .reading.objects import read_value
 from .reading.options import Reading
-from .reading.substitutions import read_values
+from .reading.sympy_equations import is_sympy
 from .reading.vectors import read_vector, take_vector
 from .reading.vocabulary import Vocabulary
 from .support.errors import InputError
@@ -37,16 +38,17 @@ if TYPE_CHECKING:
 
 
 def solve(
-    equations: TextLike,
+    equations: TextLike | Basic | Sequence[Basic],
     t: SymbolLike = "t",
     assume: Assume = None,
     *,
     at: Values | None = None,
     **reading: Unpack[Reading],
 ) -> ClosedForm:
-    """The solution of linear differential equations, given as text or a file, as one column.
+    """The solution of linear differential equations or recurrences, as one column.
 
-    `at` gives values to symbols. The other keywords are those of `decompose`.
+    They are text, a file or SymPy equations. `at` gives values to symbols before they are solved.
+    The other keywords are those of `decompose`.
 
     >>> import trimat_sym as tm
     >>> S = tm.solve("x' = -k*x + R; x(0) = 0")
@@ -56,15 +58,14 @@ def solve(
     assumptions, table = read_options(assume, reading)
     vocabulary = Vocabulary.of([t], assumptions)
     with LOCK:
-        text = read_statements(equations, table.encoding)
-        system = read_system(text, time_name(t), vocabulary)
+        given = equations if is_sympy(equations) else read_statements(equations, table.encoding)
+        system, later = read_system_at(given, time_name(t), vocabulary, at)
+        vocabulary.require_assumed()
         result = solve_system(system)
-        if at:
-            values = read_values(at, result.symbols, assumptions)
-            vocabulary.learn(values.values())
-            result = result.subs(values)
-    vocabulary.require_assumed()
-    return ClosedForm(result)
+    for x in sorted(later.keys() & set(system.unknowns) - result.symbols, key=str):
+        if isinstance(at, str):
+            raise InputError(f"{x} is given a value, but the conditions leave no {x} open")
+    return ClosedForm(result).subs(later) if later else ClosedForm(result)
 
 
 def solve_ode(

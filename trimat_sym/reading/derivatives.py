@@ -8,15 +8,11 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 from ..support import limits
-from ..support.errors import InputError
 from ..support.notes import either, note
+from .respelling import PRIME, Respelled, Rule
 from .tokens import NAME, SUPERSCRIPTS, Text
-
-PRIME = "ʹ"  # a letter to the tokenizer, so that x' is one name
 
 _PRIMES = dict.fromkeys("'′’‘´`", 1) | dict.fromkeys('"″”ʺ', 2) | {"‴": 3, "⁗": 4}
 _DOTS = {"\u0307": 1, "\u0308": 2, "\u20db": 3, "\u20dc": 4}
@@ -32,22 +28,9 @@ _WORDS = (  # derivatives that are spelled like the name of a parameter
     r"(?P<euler>D)(?P<n>[2-9]?)(?P<x>[^\W\d_]\w*)",
 )
 
-Rule = Callable[[re.Match[str]], str | None]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Respelled(Text):
-    """Errors in it are shown in the text as it was typed."""
-
-    typed: Text
-    places: Sequence[int]  # where each character, and the end, stands in that text
-
-    def error(self, position: int, message: str, kind: type = InputError) -> Exception:
-        return self.typed.error(self.places[position], message.replace(PRIME, "'"), kind)
-
 
 def with_primes(text: Text, time: str) -> Respelled:
-    """The text without its comments, and with each derivative as a name that ends in PRIME."""
+    """The text with each derivative as a name that ends in PRIME."""
     speller = _Speller(text, time)
     speller.primes()
     speller.dots()
@@ -78,26 +61,14 @@ def _primed(name: str, order: int) -> str:
 
 class _Speller:
     def __init__(self, text: Text, time: str) -> None:
-        content = re.sub(r"#.*", lambda match: " " * len(match[0]), text.content)
-        content = content.replace("ⅆ", "d")
-        self.text = Respelled(content, text.origin, typed=text, places=range(len(content) + 1))
+        self.text = Respelled.of(text).sub("ⅆ", "d")
         self._time, self._t = time, re.escape(time)
 
     def _rewrite(self, pattern: str, rule: Rule) -> bool:
         """Whether anything changed. Other names are stepped over, so no match starts inside one."""
-        old, parts, places, done = self.text, [], list[int](), 0
-        for match in re.finditer(rf'(?P<hit>{pattern})|Symbol\("[^"]*"\)|{NAME}', old.content):
-            if match["hit"] and (new := rule(match)) is not None:
-                parts += [old.content[done : match.start()], new]
-                places += [
-                    *old.places[done : match.start()],
-                    *[old.places[match.start()]] * len(new),
-                ]
-                done = match.end()
-        if parts:
-            content, places = "".join(parts) + old.content[done:], [*places, *old.places[done:]]
-            self.text = Respelled(content, old.origin, typed=old.typed, places=places)
-        return bool(parts)
+        old, stepping = self.text, rf'(?P<hit>{pattern})|Symbol\("[^"]*"\)|{NAME}'
+        self.text = old.sub(stepping, lambda match: rule(match) if match["hit"] else None)
+        return self.text is not old
 
     def _names(self) -> list[str]:
         return [name.rstrip(PRIME) for name in re.findall(NAME, self.text.content)]

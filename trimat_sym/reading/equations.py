@@ -1,28 +1,35 @@
-"""A system of linear differential equations, as people write it.
+"""A linear model as people write it: equations, conditions, definitions and doses.
 
-Each line is a differential equation, an initial value such as x(0) = 1, or a definition k = 2.
+Text is rewritten into one notation and parsed; SymPy objects yield the same statements. The
+definitions are put in, then the values for symbols, and only then must the model be linear.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import sympy
-from sympy import Add, Expr, S
+from sympy import Expr
 
-from ..spectrum.system import Condition, System
-from ..support.errors import InputError
+from ..spectrum.system import System
+from ..support.errors import DomainError, InputError
 from ..support.notes import either
 from ..symbolic import guards
-from .derivatives import PRIME, orders, with_primes
-from .expressions import Parser
-from .tokens import NAME, Text, tokenize
+from .definitions import without_definitions
+from .derivatives import orders, with_primes
+from .first_order import chains_of, first_order
+from .notations import plain
+from .respelling import PRIME
+from .statement_grammar import parse_model
+from .statements import Fault, Model
+from .substitutions import read_values
+from .sympy_equations import sympy_model
+from .tokens import NAME, Text, items
 from .vocabulary import CONSTANTS, Vocabulary
 
-_INITIAL = re.compile(rf"\s*({NAME})\s*\(\s*([-+]?[0-9.]+)\s*\)\s*=")
-_DEFINITION = re.compile(rf"\s*({NAME})\s*=")
+_ENDLESS = ("oo", "+oo", "inf", "Inf", "infinity", "Infinity", "∞")
 
 
 def time_name(t: object) -> str:
@@ -33,175 +40,97 @@ def time_name(t: object) -> str:
     return name
 
 
-def read_system(text: Text, time: str, vocabulary: Vocabulary) -> System:
-    return _Reader(text, time, vocabulary).system()
+def read_system(given: Any, time: str, vocabulary: Vocabulary) -> System:
+    """From a `Text` or from SymPy objects."""
+    return read_system_at(given, time, vocabulary, None)[0]
 
 
-class _Reader:
-    def __init__(self, text: Text, time: str, vocabulary: Vocabulary) -> None:
-        self._text = with_primes(text, time)
-        self._time, self._vocabulary = time, vocabulary
-        content = self._text.content
-        self._orders = orders(content)
-        for match in re.finditer(NAME, content):
-            if (name := match[0].rstrip(PRIME)) in CONSTANTS and name != match[0]:
-                message = f"{name} is a constant and cannot be a state; choose another name"
-                raise self._text.error(match.start(), message)
-        if not self._orders:
-            raise InputError(f"{text.origin or 'the text'} has no equation such as x' = -k*x")
-        if time in self._orders:
-            keyword = either("`t`", "--time")
-            raise InputError(f"{time} is both a state and the time; name the time with {keyword}")
-        defined = re.findall(rf"(?:^|;)\s*({NAME})\s*=", content, re.MULTILINE)
-        if vocabulary.imaginary in (*self._orders, *defined):
-            vocabulary.assumptions = replace(vocabulary.assumptions, imaginary="")
-        names = "|".join(map(re.escape, self._orders))
-        call = rf"(?<!\w)((?:{names}){PRIME}*)(\( *{re.escape(time)} *\))"
-        self._content = re.sub(call, lambda match: match[1] + " " * len(match[2]), content)
-        for name, order in self._orders.items():  # whatever is assumed of parameters, not of states
-            vocabulary.symbols |= {
-                name + PRIME * i: sympy.Symbol(name + "'" * i) for i in range(order + 1)
-            }
-
-    def _statements(self) -> Iterator[tuple[int, int]]:
-        """A line goes on after an operator, and before one if that is indented."""
-        statement = r"(?:[-+*/=(] *\n|\n +(?=[-+*/)])|[^\n;])+"
-        for match in re.finditer(statement, self._content):
-            if match[0].strip():
-                yield match.end() - len(match[0].lstrip()), match.end()
-
-    def _parser(self, start: int, end: int) -> Parser:
-        tokens = [x for x in tokenize(self._content, start, end) if x.kind != "newline"]
-        return Parser(self._text, tokens, self._vocabulary)
-
-    def _value(self, start: int, end: int) -> Expr:
-        parser = self._parser(start, end)
-        value = parser.entry()
-        parser.accept(",")
-        parser.expect("end", "an operator")
-        return value
-
-    def system(self) -> System:
-        symbol, error = self._vocabulary.symbol, self._text.error
-        highest = {symbol(name + PRIME * order): name for name, order in self._orders.items()}
-        lower = {
-            name: [symbol(name + PRIME * i) for i in range(k)] for name, k in self._orders.items()
-        }
-        states = {x for group in lower.values() for x in group}
-        equations: dict[str, tuple[Expr, int]] = {}
-        initial: dict[Expr, Expr] = {}
-        defined: dict[Expr, Expr] = {}
-        positions: dict[Expr, int] = {}
-        for start, end in self._statements():
-            given = _INITIAL.match(self._content, start, end)
-            named = _DEFINITION.match(self._content, start, end)
-            if given:
-                if symbol(given[1]) not in states:
-                    raise error(start, f"no equation is given for {symbol(given[1])}")
-                if given[2].strip("+-0."):
-                    raise error(start, "initial values must be given at time 0")
-                table, key, value = initial, symbol(given[1]), self._value(given.end(), end)
-                positions[key] = given.end()
-            elif named and PRIME not in self._content[start:end]:
-                if symbol(named[1]) in states:
-                    raise error(
-                        start,
-                        f"{named[1]} is a state; for its initial value, write {named[1]}(0) =",
-                    )
-                if named[1] in (self._time, *CONSTANTS):
-                    raise error(start, f"{named[1]} cannot be defined; choose another name")
-                table, key, value = defined, symbol(named[1]), self._value(named.end(), end)
-            else:
-                name, slope = self._equation(start, end, highest)
-                if name in equations:
-                    raise error(start, f"this is a second equation for {name}")
-                equations[name] = slope, start
-                continue
-            if key in table:
-                raise error(start, f"{key} is given twice")
-            table[key] = value
-        for name in self._orders.keys() - equations.keys():
-            raise InputError(f"no equation is given for {name}")
-        defined = _resolved(defined)
-        for key, value in initial.items():
-            initial[key] = guards.substitute(value, defined)
-            if initial[key].has(*states, *highest):
-                raise error(positions[key], "an initial value cannot depend on a state")
-            if not guards.is_finite(initial[key]):
-                raise error(positions[key], "this is undefined for the values that are given")
-        return self._assemble(equations, lower, initial, defined)
-
-    def _equation(self, start: int, end: int, highest: dict[Expr, str]) -> tuple[str, Expr]:
-        parser = self._parser(start, end)
-        left = parser.entry()
-        parser.expect("=", "an operator or '='")
-        difference = left - self._value(parser.peek().start, end)
-        found = sorted(difference.free_symbols & highest.keys(), key=str)
-        if len(found) != 1:
-            raise self._text.error(
-                start, "an equation needs the highest derivative of exactly one state"
-            )
-        factor = difference.diff(found[0])
-        if factor.has(found[0]) or factor == 0:
-            raise self._text.error(start, f"the equation is not linear in {found[0]}")
-        terms = Add.make_args(difference.subs(found[0], 0))
-        return highest[found[0]], Add(*(-term / factor for term in terms))
-
-    def _assemble(
-        self,
-        equations: dict[str, tuple[Expr, int]],
-        lower: dict[str, list[Expr]],
-        initial: dict[Expr, Expr],
-        defined: dict[Expr, Expr],
-    ) -> System:
-        time = self._vocabulary.symbol(self._time)
-        rows = [
-            (state, guards.substitute(slope, defined), start)
-            for name, (top, start) in equations.items()
-            for state, slope in zip(lower[name], [*lower[name][1:], top], strict=True)
-        ]
-        index = {state: n for n, (state, _, _) in enumerate(rows)}
-        entries: dict[tuple[int, int], Expr] = {}
-        forcing = [S.Zero] * len(rows)
-        for n, (_, slope, start) in enumerate(rows):
-            if not guards.is_finite(slope):
-                raise self._text.error(
-                    start, "the equation is undefined for the values that are given"
-                )
-            for term in Add.make_args(slope):
-                present = term.free_symbols & index.keys()
-                for state in present:
-                    coefficient = term.diff(state)
-                    if coefficient.has(*present):
-                        raise self._text.error(
-                            start, f"the term {term} is not linear in the states"
-                        )
-                    entries[n, index[state]] = entries.get((n, index[state]), S.Zero) + coefficient
-                forcing[n] += term.xreplace(dict.fromkeys(present, S.Zero))
-        return System(
-            time,
-            tuple(x.name for x in index),
-            {p: x for p, x in entries.items() if x != 0},
-            tuple(forcing),
-            tuple(sympy.Dummy() if x in initial else self._unknown(x) for x in index),
-            tuple(Condition(((S.One, index[x], S.Zero),), v) for x, v in initial.items()),
-            assumptions=self._vocabulary.assumptions,
+def read_system_at(
+    given: Any, time: str, vocabulary: Vocabulary, at: Any
+) -> tuple[System, dict[Expr, Expr]]:
+    """The system with the values `at`, and those of them that must wait for its solution."""
+    read = _text_model if isinstance(given, Text) else sympy_model
+    model, chains = chains_of(without_definitions(read(given, time, vocabulary)))
+    assumptions = vocabulary.assumptions
+    assumptions.require_constant([x.name for chain in chains.values() for x in chain])
+    for name in chains:
+        vocabulary.symbol(name)
+    unknowns = {
+        x: _unknown(
+            f"{'d' * i}{name}" if model.orders else name, 0 if model.orders else i, vocabulary
         )
+        for name, chain in chains.items()
+        for i, x in enumerate(chain[:-1])
+    }
+    early, late = _values(at, model, set(unknowns.values()), vocabulary) if at else ({}, {})
 
-    def _unknown(self, state: Expr) -> Expr:
-        """x_0 for x and dx_0 for x'; but x_init if the equations have an x_0 of their own."""
-        stem = "d" * state.name.count("'") + state.name.rstrip("'")
-        name = f"{stem}_0"
-        while name in self._vocabulary.symbols:
-            name = f"{name.removesuffix('_0')}_init"
-        return self._vocabulary.symbol(name)
+    def change(expr: Expr, fault: Fault) -> Expr:
+        if not guards.is_finite(new := guards.substitute(expr, early)):
+            raise fault("this is undefined at the values that are given", DomainError)
+        return new
+
+    if early:
+        model, assumptions = model.mapped(change), assumptions.at(early)
+    return replace(first_order(model, chains, unknowns), assumptions=assumptions), late
 
 
-def _resolved(defined: dict[Expr, Expr]) -> dict[Expr, Expr]:
-    """Definitions may use each other, in any order."""
-    for _ in range(len(defined).bit_length() + 1):
-        defined = {name: guards.substitute(value, defined) for name, value in defined.items()}
-    for name, value in defined.items():
-        if value.has(*defined):
-            raise InputError(f"the definition of {name} goes round in a circle")
-    return defined
+def _text_model(typed: Text, time: str, vocabulary: Vocabulary) -> Model:
+    text, time, dialect = plain(typed, time)
+    text = with_primes(text, time)
+    for match in re.finditer(NAME, text.content):
+        if (name := match[0].rstrip(PRIME)) in CONSTANTS and name != match[0]:
+            message = f"{name} is a constant and cannot be a state; choose another name"
+            raise text.error(match.start(), message)
+    # A derivative at another time belongs to a condition, and tells nothing of the order.
+    variable = re.escape(time)
+    found = orders(re.sub(rf"{PRIME}+(?= *[(\[](?! *{variable} *[)\]]))", "", text.content))
+    if not found and not text.has(rf"[(\[] *{variable} *[-+] *\d"):
+        where = typed.origin or "the text"
+        raise InputError(f"{where} has no equation such as x' = -k*x or a(n+1) = 2*a(n)")
+    if time in found:
+        keyword = either("`t`", "--time")
+        raise InputError(f"{time} is both a state and the time; name the time with {keyword}")
+    defined = re.findall(rf"(?:^|[;,])\s*({NAME})\s*=", text.content, re.MULTILINE)
+    if vocabulary.imaginary in (*found, *defined):
+        vocabulary.assumptions = replace(vocabulary.assumptions, imaginary="")
+    return parse_model(text, time, found, vocabulary, dialect)
+
+
+def _unknown(stem: str, index: int, vocabulary: Vocabulary) -> Expr:
+    """x_0 for x and dx_0 for x'; but x_init if the equations have an x_0 of their own."""
+    name = f"{stem}_{index}"
+    while name in vocabulary.symbols:
+        name = f"{name.removesuffix('_0')}_init"
+    return vocabulary.symbol(name)
+
+
+def _values(
+    at: Any, model: Model, unknowns: set[Expr], vocabulary: Vocabulary
+) -> tuple[dict[Expr, Expr], dict[Expr, Expr]]:
+    """Those to put in before solving, and those to put in after. The two act as if at once."""
+    time, waiting = model.time, {model.time, *unknowns}
+
+    def is_endless(key: Any, value: Any) -> bool:
+        return str(key).strip() == time.name and str(value).strip() in _ENDLESS
+
+    if isinstance(at, str):
+        given = items([re.sub(r"\[(\d+)\]|_\{(\w+)\}", r"_\1\2", at)])
+        finite: Any = [x for x in given if not is_endless(*x.partition("=")[::2])]
+        endless, finite = len(finite) < len(given), ",".join(finite)
+    else:
+        try:
+            pairs = dict(at)
+        except (TypeError, ValueError):
+            endless, finite = False, at  # `read_values` says what is wrong
+        else:
+            finite = {key: x for key, x in pairs.items() if not is_endless(key, x)}
+            endless = len(finite) < len(pairs)
+    values = read_values(finite, model.parameters | waiting, vocabulary.assumptions)
+    vocabulary.learn(values.values())
+    if endless and time in values:
+        raise InputError(f"{time} is given two values")
+    values |= {time: sympy.oo} if endless else {}
+    early = {x: value for x, value in values.items() if x not in waiting}
+    if any(value.has(*waiting) for value in early.values()):
+        return {}, values
+    return early, {x: value for x, value in values.items() if x in waiting}
