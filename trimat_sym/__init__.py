@@ -21,6 +21,7 @@ __all__ = [
     "TrimatError",
     "UndecidedError",
     "decompose",
+    "discretize",
     "embedding",
     "expm",
     "family",
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
     from .equations import solve, solve_ode
     from .families import family
     from .markov import Embedding, embedding, generator
+    from .sampling import discretize
     from .shortcuts import expm, funm, generic, logm, powm, read_matrix, sqrtm
     from .theorems.report import Check, Report
     from .verification import parlett, verify, verify_claim
@@ -57,6 +59,7 @@ else:
         "markov": "Embedding embedding generator",
         "equations": "solve solve_ode",
         "families": "family",
+        "sampling": "discretize",
         "theorems.report": "Check Report",
         "verification": "parlett verify verify_claim",
     }

@@ -11,15 +11,18 @@ from sympy import Basic, Expr, ImmutableMatrix, S, Symbol
 from .formula.formula import matrix_function
 from .formula.result import Place, Result
 from .formula.storage import Handle, Stored, restore_result, store_result
+from .models.calculus.derivatives import derivative
+from .models.calculus.integrals import integral
+from .models.calculus.values import at_values
 from .models.markov.stochastic import note_negative_probabilities
-from .numerics.digits import certain
+from .numerics.decimals import decimals
 from .numerics.doubles import numpy_function
 from .output.formats import LANGUAGES, Request, write_result
 from .output.plots import plot
 from .reading.argument_types import Entry, Index, ScalarLike, Selection, SymbolLike, Values
 from .reading.indices import place, selection
 from .reading.objects import read_value
-from .reading.substitutions import read_symbols, read_values
+from .reading.substitutions import read_symbols, read_values, split_endless
 from .reading.vocabulary import Vocabulary
 from .shortening.named_form import named_form
 from .spectrum.source import Source
@@ -147,7 +150,8 @@ class ClosedForm(Handle):
     def subs(self, values: Values) -> ClosedForm:
         """The closed form with values for symbols, all put in at once. Gaps may close.
 
-        `values` is a dictionary from symbols or names, or text such as "k=0.1,t=2".
+        `values` is a dictionary from symbols or names, or text such as "k=0.1,t=2". The time
+        oo gives the long run, after the other values have gone in.
 
         >>> import trimat_sym as tm
         >>> tm.decompose("[-a 0; a -b]").exp("t").subs({"b": "a"})[1, 0]
@@ -155,8 +159,34 @@ class ClosedForm(Handle):
         """
         with LOCK:
             result = self._result
-            read = read_values(values, result.symbols, result.caption.assumptions)
-            return ClosedForm(result.subs(read))
+            finite, endless = split_endless(values, result.symbols)
+            read = read_values(finite, result.symbols, result.caption.assumptions)
+            return ClosedForm(at_values(result, read | dict.fromkeys(endless, S.Infinity)))
+
+    def diff(self, x: SymbolLike) -> ClosedForm:
+        """The derivative by the time or by a parameter, right also where eigenvalues meet.
+
+        >>> import trimat_sym as tm
+        >>> tm.decompose("[-a 0; 1 -b]").exp("t").diff("a").subs({"b": "a"})[1, 0]
+        -t**2*exp(-a*t)/2
+        """
+        with LOCK, allocating():
+            symbols = self._result.symbols
+            (symbol,) = read_symbols([x], symbols)
+            if symbol not in symbols:
+                known = ", ".join(sorted(map(str, symbols))) or "no symbols"
+                raise InputError(f"there is no {x} to differentiate by; the result has {known}")
+            return ClosedForm(derivative(self._result, symbol))
+
+    def integrate(self) -> ClosedForm:
+        """The integral over the time from 0 to t; for steps, the sum from 0 to n − 1.
+
+        >>> import trimat_sym as tm
+        >>> tm.solve("x' = -k*x; x(0) = D").integrate().subs("t=oo")["x"]
+        D/k
+        """
+        with LOCK, allocating():
+            return ClosedForm(integral(self._result))
 
     def write(
         self,
@@ -210,6 +240,7 @@ class ClosedForm(Handle):
     ) -> Any:
         """The matrix of numbers, each correct to `digits` significant digits.
 
+        Symbols without a value stay, in a formula with such numbers as its coefficients.
         With `entry`, only that entry (n, m), or those slices, are computed.
 
         >>> import trimat_sym as tm
@@ -220,7 +251,7 @@ class ClosedForm(Handle):
         with LOCK:
             result = self._result if subs is None else self.subs(subs)._result
             key = (slice(None), slice(None)) if entry is None else entry
-            return self._select(key, lambda places: certain(result, places, digits))
+            return self._select(key, lambda places: decimals(result, places, digits))
 
     def lambdify(self, args: SymbolLike | Iterable[SymbolLike]) -> Callable[..., Any]:
         """A NumPy function of these symbols or names, accurate also where eigenvalues meet.

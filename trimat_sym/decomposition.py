@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
-from sympy import Basic, Expr, ImmutableMatrix
+from sympy import Basic, Expr, ImmutableMatrix, Symbol
 
 from .closed_form import ClosedForm
 from .formula import scalar
 from .formula.formula import Formula
+from .formula.long_run import long_run
 from .formula.storage import Handle, Stored, restore_source, store_source
 from .output.formats import Request, write_theta
 from .reading.argument_types import Assume, FunctionLike, Index, MatrixLike, ScalarLike, Values
 from .reading.choice_of_f import function_rule, log_rule
 from .reading.indices import index, place
 from .reading.matrices import read_problem
-from .reading.objects import read_value
+from .reading.objects import is_endless, read_value
 from .reading.options import Reading
 from .reading.substitutions import read_values
 from .reading.vocabulary import Vocabulary
@@ -26,6 +27,7 @@ from .spectrum.source import Source
 from .spectrum.spectrum import Spectrum
 from .support.errors import DomainError
 from .support.memory import allocating
+from .support.notes import either, note
 from .symbolic.balls import LOCK
 from .symbolic.constructors import sparse_matrix
 from .symbolic.stand_ins import shown
@@ -121,13 +123,22 @@ class Decomposition(Handle):
         return self._close(function_rule(f, self._spectrum, self._vocabulary()))
 
     def exp(self, t: ScalarLike = 1) -> ClosedForm:
-        """exp(tB).
+        """exp(tB); for t = oo, the long run.
 
         >>> import trimat_sym as tm
         >>> tm.decompose([[0, 0], [1, -1]]).exp("t")[1, 0]
         1 - exp(-t)
         """
-        return self._close(scalar.exponential(read_value(t, self._vocabulary(), "the time")))
+        if is_endless(t):
+            return self._long_run(scalar.exponential, "t")
+        time = read_value(t, self._vocabulary(), "the time")
+        held = time.free_symbols & self._spectrum.source.symbols
+        for x in (x for x in held if x == time or x.name == "t"):
+            note(
+                f"the matrix holds the time {x}, so this exponential is not the solution of "
+                f"x' = Bx; for that, use {either('`solve`', 'trimat solve')}"
+            )
+        return self._close(scalar.exponential(time))
 
     def log(self, branch: int | Iterable[int] = 0) -> ClosedForm:
         """The logarithm that takes λ to log λ + 2πi·branch; one branch, or one for each eigenvalue.
@@ -139,12 +150,14 @@ class Decomposition(Handle):
         return self._close(log_rule(branch, self._spectrum))
 
     def power(self, p: ScalarLike) -> ClosedForm:
-        """The principal power B^p, for a number or a symbol p.
+        """The principal power B^p, for a number or a symbol p; for oo, the long run.
 
         >>> import trimat_sym as tm
         >>> tm.decompose([[3, 0], [1, 3]]).power("n")[1, 0]
         3**(n - 1)*n
         """
+        if is_endless(p):
+            return self._long_run(scalar.power, "n")
         return self._close(scalar.power(read_value(p, self._vocabulary(), "the exponent")))
 
     def subs(self, values: Values) -> Decomposition:
@@ -201,6 +214,13 @@ class Decomposition(Handle):
     def _vocabulary(self) -> Vocabulary:
         source = self._spectrum.source
         return Vocabulary.of(source.symbols, source.assumptions)
+
+    def _long_run(self, rule: Callable[[Expr], scalar.Scalar], name: str) -> ClosedForm:
+        while name in {x.name for x in self._spectrum.source.symbols}:
+            name += name[0]
+        time = Symbol(name, integer=True, positive=True)
+        with LOCK:
+            return ClosedForm(long_run(Formula(self._spectrum, rule(time)), time))
 
     def _close(self, f: scalar.Scalar) -> ClosedForm:
         with LOCK:

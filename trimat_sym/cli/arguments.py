@@ -113,7 +113,7 @@ def _parser() -> argparse.ArgumentParser:
         "--branch", default="0", metavar="K", help="add 2*pi*I*K; or K1,K2,... for each eigenvalue"
     )
     power = command("power", "a power or a root of a matrix")
-    power.add_argument("exponent", metavar="P", help="a number or a symbol, such as 1/12 or n")
+    power.add_argument("exponent", metavar="P", help="a number or a symbol, such as 1/12, n or oo")
     apply = command("apply", "any function f(B)")
     apply.add_argument(
         "function", metavar="FUNCTION", help="an expression in x; f(x) stays undefined"
@@ -128,6 +128,19 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("--log", action="store_true", help="logarithmic axes")
     for sub in (exp, log, power, apply, theta, generator, solve):
         _output_options(sub, forms=sub in (exp, log, power, apply), code=sub is not theta)
+    for sub in (exp, log, power, apply, solve):
+        group = sub.add_argument_group("calculus")
+        group.add_argument(
+            "--derivative",
+            action="append",
+            default=[],
+            metavar="NAME",
+            help="by the time or a parameter",
+        )
+        if sub in (exp, power, solve):
+            group.add_argument(
+                "--integral", action="store_true", help="from 0 to t; or the sum from 0 to n-1"
+            )
     theta.add_argument("--steps", action="store_true", help="show the recursion, row by row")
     verify = command("verify", "a check of the paper's statements, or of your own formula", "?")
     verify.add_argument("--generic", type=int, metavar="D", help="for every DxD triangular matrix")
@@ -175,7 +188,7 @@ def _output_options(parser: argparse.ArgumentParser, forms: bool, code: bool) ->
         action="append",
         default=[],
         metavar="k=0.1,t=2",
-        help="put values in; rates may coincide",
+        help="put values in; rates may coincide; t=oo is the long run",
     )
     group.add_argument("--digits", type=int, metavar="N", help="numbers, with N correct digits")
 

@@ -35,10 +35,23 @@ def _family(source: Any, arguments: Namespace) -> Any:
 
 def _function(F: Any, arguments: Namespace) -> Answer:
     inputs.require_assumed(arguments, F.free_symbols)
-    if arguments.at:
-        F = F.subs(inputs.at(arguments))
+    clock = getattr(arguments, "time", None) or getattr(arguments, "exponent", "")
+    before, after = inputs.staged(arguments, clock)
+    F = _calculus(F.subs(before) if before else F, arguments, after)
     size, states = (F.shape[0], F.states) if isinstance(F, tm.ClosedForm) else (None, None)
     return Answer(F.write(**inputs.writing(arguments, size, states)))
+
+
+def _calculus(F: Any, arguments: Namespace, values: str) -> Any:
+    """The integral, then the derivatives, and then the values that had to wait for them."""
+    integral = getattr(arguments, "integral", False)
+    if (integral or arguments.derivative) and not isinstance(F, tm.ClosedForm):
+        raise InputError("--integral and --derivative need a matrix of one size, not a family")
+    if integral:
+        F = F.integrate()
+    for name in items(arguments.derivative):
+        F = F.diff(name.strip())
+    return F.subs(values) if values else F
 
 
 def _theta(arguments: Namespace) -> Answer:
@@ -56,8 +69,10 @@ def _solve(arguments: Namespace) -> Answer:
     plotted = arguments.plot is not None
     if plotted != (arguments.until is not None) or (arguments.log and not plotted):
         raise InputError("--plot and --until go together, and --log needs both")
-    equations, at = inputs.given(arguments.matrix), inputs.at(arguments)
-    S = tm.solve(equations, arguments.time, at=at, **inputs.reading(arguments))
+    before, after = inputs.staged(arguments, f"{arguments.time} n")  # a recurrence counts in n
+    equations = inputs.given(arguments.matrix)
+    S = tm.solve(equations, arguments.time, at=before, **inputs.reading(arguments))
+    S = _calculus(S, arguments, after)
     keywords = inputs.writing(arguments, S.shape[0], S.states, column=True)
     answer = Answer(S.write(**keywords))
     if plotted:

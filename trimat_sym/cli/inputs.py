@@ -15,10 +15,10 @@ from sympy import Expr
 
 from ..reading.assumptions import read_options
 from ..reading.files import read_open_file
-from ..reading.objects import read_value
+from ..reading.objects import is_endless, read_value
 from ..reading.options import Reading
 from ..reading.rules import is_rules
-from ..reading.substitutions import read_values
+from ..reading.substitutions import read_values, split_endless
 from ..reading.tokens import NAME, items
 from ..reading.vocabulary import Vocabulary
 from ..support.errors import InputError
@@ -68,6 +68,22 @@ def reading(arguments: Namespace) -> dict[str, Any]:
 
 def at(arguments: Namespace) -> str:
     return ",".join(arguments.at)
+
+
+def staged(arguments: Namespace, clock: str) -> tuple[str, str]:
+    """The values of --at that go in before the calculus, and those that go in after it."""
+    late = set(items(arguments.derivative))
+    if late or getattr(arguments, "integral", False):
+        late |= set(re.findall(NAME, clock))
+    given = [(item, *item.partition("=")[::2]) for item in items(arguments.at)]
+    late |= {name.strip() for _, name, value in given if is_endless(value)}
+    before = [item for item, name, _ in given if name.strip() not in late]
+    after = [item for item, name, _ in given if name.strip() in late]
+    early = {name.strip() for _, name, _ in given} - late
+    for _, name, value in given:
+        if set(re.findall(NAME, value)) & (early if name.strip() in late else late):
+            return "", at(arguments)
+    return ",".join(before), ",".join(after)
 
 
 def require_assumed(arguments: Namespace, symbols: Iterable[Expr]) -> None:
@@ -122,7 +138,7 @@ def until(arguments: Namespace) -> Expr:
     vocabulary = Vocabulary(assumptions=assumptions)
     end = read_value(arguments.until, vocabulary, "--until")
     named = [vocabulary.symbol(item.partition("=")[0].strip()) for item in items(arguments.at)]
-    return end.xreplace(read_values(at(arguments), named, assumptions))
+    return end.xreplace(read_values(split_endless(at(arguments), named)[0], named, assumptions))
 
 
 def branches(option: str) -> int | list[int]:

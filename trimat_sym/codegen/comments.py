@@ -54,6 +54,16 @@ def comment(plan: Plan) -> list[str]:
         what = f"the solution of {rows} linear differential equation{'s' * (rows > 1)}"
     else:
         what = f"{text(caption.f.expr)} for a {rows} by {rows} matrix {matrix}"
+    if caption.name:
+        what = f"{caption.name} of a linear model with {rows} state{'s' * (rows > 1)}"
+    for kind, variable, end in caption.operations:
+        x, at = text(variable), text(end)
+        what = {
+            "derivative": f"the derivative by {x}{f' at {at}' * (end != variable)} of {what}",
+            "integral": f"the integral over {x} from 0 to {at} of {what}",
+            "sum": f"the sum over {x} from 0 to {text(end - 1)} of {what}",
+            "limit": f"the limit, as {x} grows, of {what}",
+        }[kind]
     part = f"entry {list(plan.index(plan.entry))} of " if plan.entry else ""
     paragraphs = [f"Compute {part}{what}. Indices count from 0."]
     if caption.states:

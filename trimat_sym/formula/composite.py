@@ -83,7 +83,9 @@ class Composite(Result):
         ends = [x.until for x in self.pieces if x.until is not None]
         own = [*(x for piece in self.pieces for x in piece.cells.values()), *ends, *self.needs]
         found = self.extra_symbols.union(*(x.free_symbols for x in own), self.caption.times)
-        return found.union(*(x.symbols for x in self.parts)) - self.slots.keys()
+        return (
+            found.union(self.caption.symbols, *(x.symbols for x in self.parts)) - self.slots.keys()
+        )
 
     def places(self) -> list[Place]:
         if self.caption.is_column:

@@ -88,7 +88,7 @@ class Formula(Result):
     @cached_property
     def symbols(self) -> frozenset[Expr]:
         weights = (x.free_symbols for x in self.readout.weights) if self.readout else ()
-        return self.spectrum.source.symbols.union(self.f.symbols, *weights)
+        return self.spectrum.source.symbols.union(self.f.symbols, self.caption.symbols, *weights)
 
     @cached_property
     def collapses(self) -> bool:

@@ -33,6 +33,14 @@ RootNaming = Mapping[Expr, list[Expr]]  # symbols for the two roots of a quadrat
 Interval = tuple[Expr | None, Expr | None]  # from, and up to but not at; None for no end
 
 
+class Operation(NamedTuple):
+    """A "derivative" at `end`, an "integral" from 0 to it, a "sum" up to but not at it, or a "limit"."""
+
+    kind: str
+    variable: Expr
+    end: Expr
+
+
 @dataclass(frozen=True)
 class Caption:
     """What a result is, as far as a reader needs to be told."""
@@ -44,6 +52,10 @@ class Caption:
     assumptions: Assumptions = field(default_factory=Assumptions)
     outputs: int = 0  # so many of its last rows are outputs, and no states
     discrete: bool = False  # the time counts steps
+    name: str | None = None  # what it is called in place of f(matrix), such as Q_d
+    operations: tuple[Operation, ...] = ()  # that were applied to it, the first one first
+    argument: Expr | None = None  # the time inside the operations
+    symbols: frozenset[Expr] = frozenset()  # of the problem, which the operations may have removed
 
     @property
     def is_column(self) -> bool:
@@ -53,16 +65,45 @@ class Caption:
     def times(self) -> set[Expr]:
         return set() if self.time is None else self.time.free_symbols
 
+    @property
+    def clock(self) -> Expr:
+        """The time, or the exponent of a power; 0 if there is neither."""
+        if self.time is not None:
+            return self.time
+        return S.Zero if self.f is None or self.f.power is None else self.f.power
+
+    def after(self, kind: str, variable: Expr, symbols: frozenset[Expr]) -> Caption:
+        """The caption of this operation on a result with these symbols."""
+        done, endless = self.operations, kind == "limit"
+        new = Operation(kind, variable, S.Infinity if endless else variable)
+        if endless and done and done[-1].kind != "derivative" and done[-1].end == variable:
+            done, new = done[:-1], done[-1]._replace(end=S.Infinity)
+        return replace(
+            self,
+            time=None if endless else self.time,
+            operations=(*done, new),
+            argument=self.argument if self.operations else self.time,
+            symbols=symbols - {variable} if endless else symbols,
+        )
+
     def state(self, n: int) -> str:
         """How messages and formulas name a row: by its name, or counted from 1."""
         return self.states[n] if self.states else str(n + 1)
 
     def subs(self, values: Mapping[Expr, Expr]) -> Caption:
+        # An operation binds its variable: a value for that goes to its end, and no further in.
+        inner, operations = dict(values), []
+        for x in reversed(self.operations):
+            operations.append(x._replace(end=guards.substitute(x.end, inner)))
+            inner.pop(x.variable, None)
         return replace(
             self,
             time=None if self.time is None else guards.substitute(self.time, values),
-            matrix=self.matrix and self.matrix.subs(values),
-            f=self.f and self.f.subs(values),
+            matrix=self.matrix and self.matrix.subs(inner),
+            f=self.f and self.f.subs(inner),
+            operations=tuple(reversed(operations)),
+            argument=None if self.argument is None else guards.substitute(self.argument, inner),
+            symbols=frozenset(s for x in self.symbols for s in values.get(x, x).free_symbols),
             assumptions=self.assumptions.at(values),
         )
 

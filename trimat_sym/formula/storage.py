@@ -18,8 +18,9 @@ from ..support.errors import InputError
 from ..symbolic.assumptions import NONE, Assumptions
 from .composite import Composite, Piece
 from .formula import Formula, read_out
+from .long_run import LongRun
 from .readout import Readout
-from .result import Caption, Result
+from .result import Caption, Operation, Result
 from .scalar import RULES, Scalar
 
 _FORMATS = (1, 2)
@@ -65,6 +66,9 @@ def restore_source(stored: Stored) -> Source:
 def store_result(result: Result) -> Stored:
     if isinstance(result, Composite):
         return _store_composite(result)
+    if isinstance(result, LongRun):
+        base, caption = store_result(result.base), _store_caption(result.caption)
+        return {"format": 2, "limit of": base, "time": result.time, "caption": caption}
     assert isinstance(result, Formula)
     stored = store_source(result.spectrum.source) | _store_f(result.f)
     if result.readout:
@@ -75,6 +79,9 @@ def store_result(result: Result) -> Stored:
 
 def restore_result(stored: Stored) -> Result:
     _check_format(stored)
+    if "limit of" in stored:
+        base, caption = restore_result(stored["limit of"]), _restore_caption(stored["caption"])
+        return LongRun(base, stored["time"], caption)
     if "pieces" in stored:
         return _restore_composite(stored)
     source, f = restore_source(stored), _restore_f(stored)
@@ -164,6 +171,7 @@ def _store_caption(caption: Caption) -> Stored:
     return {x.name: getattr(caption, x.name) for x in fields(caption)} | {
         "matrix": caption.matrix and store_source(caption.matrix),
         "f": caption.f and _store_f(caption.f),
+        "operations": tuple(map(tuple, caption.operations)),
         "assumptions": _store_assumptions(caption.assumptions),
     }
 
@@ -172,6 +180,7 @@ def _restore_caption(stored: Stored) -> Caption:
     restored: Stored = {
         "matrix": stored["matrix"] and restore_source(stored["matrix"]),
         "f": stored["f"] and _restore_f(stored["f"]),
+        "operations": tuple(Operation(*x) for x in stored.get("operations", ())),
         "assumptions": _restore_assumptions(stored["assumptions"]),
     }
     return Caption(**stored | restored)

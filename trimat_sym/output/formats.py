@@ -11,7 +11,8 @@ from sympy import Basic, S
 from ..codegen import LANGUAGES
 from ..formula.result import Place, Result
 from ..models.equations.systems import without_outputs
-from ..numerics.digits import certain, certain_value
+from ..numerics.decimals import decimals
+from ..numerics.digits import certain_value
 from ..spectrum.spectrum import Spectrum
 from ..support.errors import InputError
 from ..support.notes import option
@@ -79,8 +80,12 @@ def write_result(result: Result, request: Request, remarks: Remarks | None = Non
         return LANGUAGES[request.format](result if is_output else without_outputs(result), entry)
     places = result.places() if entry is None else [entry]
     numbers = None
-    if request.digits is not None:
-        numbers = dict(zip(places, certain(result, places, request.digits), strict=True))
+    if request.digits is not None and request.format != "json":
+        stacked, intervals = result.in_intervals()
+        rows = [(n + i * result.shape[0], m) for i in range(len(intervals)) for n, m in places]
+        numbers = dict(zip(rows, decimals(stacked, rows, request.digits), strict=True))
+    elif request.digits is not None:
+        numbers = dict(zip(places, decimals(result, places, request.digits), strict=True))
     if request.format == "json":
         cells = numbers or result.cells(places)
         rows, columns = ([entry[0]], [entry[1]]) if entry else map(range, result.shape)

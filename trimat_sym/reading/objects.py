@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
@@ -50,6 +51,13 @@ def read_value(value: Any, vocabulary: Vocabulary, what: str) -> Expr:
         # item() would widen a float32 and change its digits
         return read_value(value[()] if value.dtype.kind in "fc" else value.item(), vocabulary, what)
     raise InputTypeError(f"{what} must be a number, an expression or text, not {_describe(value)}")
+
+
+def is_endless(value: Any) -> bool:
+    """Is it oo, which only a time can be?"""
+    if isinstance(value, str):
+        return value.strip().removeprefix("+") in ("oo", "∞", "inf", "Inf")
+    return value is S.Infinity or (isinstance(value, float) and value == math.inf)
 
 
 def _describe(value: Any) -> str:

@@ -15,7 +15,7 @@ from ..symbolic import guards
 from ..symbolic.assumptions import Assumptions
 from ..symbolic.stand_ins import ELEMENTS, StandIn
 from .containers import unwrapped
-from .objects import read_value
+from .objects import is_endless, read_value
 from .tokens import items
 from .vocabulary import Vocabulary
 
@@ -27,6 +27,27 @@ def read_values(values: Any, symbols: Iterable[Expr], assumptions: Assumptions) 
     result = (_from_text if isinstance(values, str) else _from_mapping)(values, symbols, vocabulary)
     assumptions.check(result)
     return assumptions.completed(result, symbols)
+
+
+def split_endless(values: Any, symbols: Iterable[Expr]) -> tuple[Any, list[Expr]]:
+    """A substitution without the values that are oo, and the symbols that have them."""
+    symbols = set(symbols)
+    if isinstance(values, str):
+        pairs = [(item, *item.partition("=")[::2]) for item in items([values])]
+        names = [name.strip() for _, name, _ in pairs]
+        gone = {item: name.strip() for item, name, value in pairs if is_endless(value)}
+        for name in (x for x in gone.values() if names.count(x) > 1):
+            raise InputError(f"{either('the substitution', '--at')} gives {name} twice")
+        found = {item: x for item, name in gone.items() for x in _meant(name, symbols)}
+        rest = ",".join(item for item, _, _ in pairs if item not in found)
+        return rest if found else values, list(found.values())
+    try:
+        given = dict(values)
+    except (TypeError, ValueError):
+        return values, []  # `read_values` says what is wrong
+    keys = [key for key, value in given.items() if is_endless(value)]
+    endless = [x for key in keys for x in _meant(key, symbols)]
+    return {key: value for key, value in given.items() if key not in keys}, endless
 
 
 def _from_text(text: str, symbols: set[Expr], vocabulary: Vocabulary) -> dict[Expr, Expr]:

@@ -218,7 +218,7 @@ class _Page:
 
     def _grid(self, grid: Grid) -> str | None:
         cells = [[self.style.flat(cell) for cell in row] for row in grid.cells]
-        tall, size = any(cell.tall for row in cells for cell in row), len(cells)
+        tall, size = any(cell.tall for row in cells for cell in row), len(cells[0])
         opening, closing = r"\begin{pmatrix}", r"\end{pmatrix}"
         if grid.labels:
             names = [index_box(name) for name in grid.labels]

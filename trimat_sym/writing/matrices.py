@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from ..formula.result import Place
 from .document import Block, Equations, Grid, prose
-from .nodes import ZERO, Indexed, Node, Unknown
+from .nodes import ZERO, Indexed, Node
 from .notation import Notation
 from .plain import Plain
 
@@ -22,9 +22,10 @@ def matrix_blocks(
     definitions; and only if the list would not save a third, or half if the matrix shows its zeros.
     """
     size, name = notation.size, Indexed(head, ())
+    columns = notation.columns if title else size  # without a title, it is the given matrix
     shown = {place for place, cell in cells.items() if cell is not ZERO}
-    shown |= {(n, n) for n in range(size)}
-    rest = "; entries that are not listed are 0." if len(shown) < size**2 else "."
+    shown |= {(n, n) for n in range(min(size, columns))}
+    rest = "; entries that are not listed are 0." if len(shown) < size * columns else "."
     equal: dict[object, list[Place]] = {}
     style, whole, saved = Plain(), 0, 0
     for place in sorted(shown):
@@ -39,10 +40,10 @@ def matrix_blocks(
         prose("Let ", name, " = ", title, rest) if title else prose("The matrix is ", name, rest),
         Equations(rows, shared=True),
     ]
-    if size > _LARGEST_GRID:
+    if max(size, columns) > _LARGEST_GRID:
         return listed
-    grid = [[cells.get((n, m), ZERO) for m in range(size)] for n in range(size)]
-    in_text = alone and (3 if len(shown) == size**2 else 2) * saved <= whole
+    grid = [[cells.get((n, m), ZERO) for m in range(columns)] for n in range(size)]
+    in_text = alone and (3 if len(shown) == size * columns else 2) * saved <= whole
     return [Grid(title or name, grid, notation.caption.states, listed, in_text)]
 
 
@@ -50,9 +51,8 @@ def entry_blocks(
     notation: Notation, cells: Mapping[Place, Node], whole: bool, alone: bool
 ) -> list[Block]:
     """All of the result, or the entries that were asked for."""
-    if (caption := notation.caption).is_column:
-        time = notation.node(caption.time)
-        return [Equations([(Unknown(caption.state(n), time), x) for (n, _), x in cells.items()])]
+    if notation.caption.is_column:
+        return [Equations([(notation.row(n), x) for (n, _), x in cells.items()])]
     if whole:
         return matrix_blocks(notation, notation.result, notation.title(), cells, alone)
     rows: list[tuple[Node, ...]] = [(notation.at(notation.result, *p), x) for p, x in cells.items()]

@@ -95,12 +95,22 @@ class OverRoots:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Bounded:
-    """The "sum" or the "prod" of `body`, as `variable` runs from `low` to `high`."""
+    """The "sum", the "prod" or the "int" of `body`, as `variable` runs from `low` to `high`."""
 
     kind: str
     variable: Node
     low: Node
     high: Node
+    body: Node
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Operated:
+    """The "derivative" of `body`, at `end` if there is one; its "integral" from 0; or its "limit"."""
+
+    kind: str
+    variable: Node
+    end: Node | None
     body: Node
 
 
@@ -142,6 +152,7 @@ Node = (
     | Unknown
     | OverRoots
     | Bounded
+    | Operated
     | Factorial
     | Scripted
 )

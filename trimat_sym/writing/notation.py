@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from itertools import chain, count
 
 import sympy
@@ -15,7 +16,7 @@ from ..spectrum.source import Source
 from .arranging import Arranger
 from .document import Block, Document, Prose, Relation, Relations, Words
 from .names import is_known, kind_of, users_functions
-from .nodes import ZERO, Indexed, Node, Power
+from .nodes import ZERO, Bounded, Indexed, Leaf, Node, Operated, Power, Unknown
 from .tex_names import letter
 
 _LISTED_PAIRS = 6  # with more, say that the values are distinct
@@ -25,9 +26,16 @@ _SETS = {sympy.S.Integers: "is an integer", sympy.S.Reals: "is real"}
 
 class Notation:
     def __init__(
-        self, caption: Caption, size: int, symbols: Iterable[Expr], ingredients: Iterable[Expr]
+        self,
+        caption: Caption,
+        size: int,
+        symbols: Iterable[Expr],
+        ingredients: Iterable[Expr],
+        columns: int | None = None,
     ) -> None:
-        self.caption, self.size, self.symbols = caption, size, set(symbols)
+        self.caption, self.size, self.columns = caption, size, columns or size
+        self.symbols = {*symbols, *(x.variable for x in caption.operations)}
+        self._bound: dict[int, Expr] = {}
         self._functions = {g.__name__ for x in set(ingredients) for g in users_functions(x)}
         self._unknowns = (caption.states or ()) if caption.is_column else ()
         names = [*(symbol.name for symbol in self.symbols), *self._functions, *self._unknowns]
@@ -36,11 +44,13 @@ class Notation:
         times = caption.times | {s for s in self.symbols if s.name == "t"}
         self.arranger = Arranger(times, self.symbols)
         self.node = self.arranger.node
-        self.matrix, self.result = map(self.fresh, (caption.f or Scalar).letters)
+        letters = ("AFM", "MPG") if caption.name else (caption.f or Scalar).letters
+        self.matrix, self.result = map(self.fresh, letters)
 
     @classmethod
     def of(cls, result: Result) -> Notation:
-        return cls(result.caption, result.shape[0], result.symbols, result.ingredients())
+        rows, columns = result.shape
+        return cls(result.caption, rows, result.symbols, result.ingredients(), columns)
 
     @classmethod
     def of_matrix(cls, source: Source) -> Notation:
@@ -88,8 +98,39 @@ class Notation:
         return Indexed(head, tuple(map(self.caption.state, states)))
 
     def title(self) -> Node:
-        """f(B)."""
-        f, matrix = self.caption.f, Symbol(self.matrix)
+        """f(B), with what was done to it."""
+        return self._operated(self.caption, self._function)
+
+    def row(self, n: int) -> Node:
+        """x(t), with what was done to it."""
+
+        def unknown(caption: Caption) -> Node:
+            time = caption.argument if self.caption.operations else caption.time
+            return Unknown(caption.state(n), self.node(time))
+
+        return self._operated(self.caption, unknown)
+
+    def _operated(self, caption: Caption, innermost: Callable[[Caption], Node]) -> Node:
+        if not caption.operations:
+            return innermost(caption)
+        *earlier, (kind, variable, end) = caption.operations
+        inner = replace(caption, operations=tuple(earlier))
+        if kind in ("integral", "sum") and end.has(variable):
+            if len(earlier) not in self._bound:
+                self._bound[len(earlier)] = Symbol(self.fresh("jik" if kind == "sum" else "suv"))
+            inner = inner.subs({variable: self._bound[len(earlier)]})
+            variable = self._bound[len(earlier)]
+        body, name = self._operated(inner, innermost), self.node(variable)
+        last = end - 1 if kind == "sum" else end
+        at = Leaf(last) if last is sympy.oo else self.node(last)
+        if kind == "sum":
+            return Bounded(kind, name, ZERO, at, body)
+        return Operated(kind, name, None if end == variable else at, body)
+
+    def _function(self, caption: Caption) -> Node:
+        if caption.name:
+            return self.node(Symbol(caption.name))
+        f, matrix = caption.f, Symbol(self.matrix)
         assert f is not None
         if f.flow_time is not None:
             return self.arranger.function("Exp", f.flow_time, Indexed(self.matrix, ()))

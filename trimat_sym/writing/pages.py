@@ -81,7 +81,9 @@ def formula_document(result: Result, form: str = "sum", layout: Layout | None = 
 def numbers_document(result: Result, numbers: Mapping[Place, Expr], layout: Layout) -> Document:
     notation = Notation.of(result)
     cells = {place: notation.node(x) if x != 0 else ZERO for place, x in numbers.items()}
-    return _document(notation, Written(cells, ()), layout)
+    places = None if layout.entry is None else [layout.entry]
+    conditions = result.conditions(places) if result.symbols else ()
+    return _document(notation, Written(cells, conditions), layout, result.in_intervals()[1])
 
 
 def _for_interval(notation: Notation, interval: Interval) -> list[Block]:

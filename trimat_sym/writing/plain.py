@@ -21,6 +21,7 @@ from .nodes import (
     Leaf,
     Node,
     Number,
+    Operated,
     OverRoots,
     Power,
     Product,
@@ -96,6 +97,8 @@ class Plain(Style):
         if isinstance(node, Bounded):
             opening, closing = self.bounded(node, 0)
             return opening.code + self.flat(node.body).code + closing.code
+        if isinstance(node, Operated):
+            return self._operated(node)
         if isinstance(node, Factorial):
             if node.kind == "factorial":
                 return self._tight(node.args[0]) + "!"
@@ -112,6 +115,15 @@ class Plain(Style):
     def _listed(self, nodes: tuple[Node, ...], comma: str = ", ") -> str:
         return comma.join(self.flat(x).code for x in nodes)
 
+    def _operated(self, node: Operated) -> str:
+        body, variable = self.flat(node.body).code, self.flat(node.variable).code
+        if node.end is None:
+            return f"diff({body}, {variable})"
+        end = self.flat(node.end).code
+        if node.kind == "derivative":
+            return f"diff({body}, {variable} at {end})"
+        return f"{node.kind}({body}, {variable}{' from 0' * (node.kind == 'integral')} to {end})"
+
     def _scripted(self, node: Scripted) -> str:
         indices, arguments = self._listed(node.indices, ","), self._listed(node.arguments, ",")
         if node.order is not None:
@@ -120,6 +132,8 @@ class Plain(Style):
 
     def bounded(self, node: Bounded, depth: int) -> tuple[Box, Box]:
         variable, low, high = (self.flat(x).code for x in (node.variable, node.low, node.high))
+        if node.kind == "int":
+            return _box("Integral("), _box(f", ({variable}, {low}, {high}))")
         return _box(f"{node.kind}("), _box(f" for {variable} = {low} .. {high})")
 
     def _name(self, name: str) -> str:

@@ -19,6 +19,7 @@ from .nodes import (
     Leaf,
     Node,
     Number,
+    Operated,
     OverRoots,
     Power,
     Product,
@@ -99,6 +100,8 @@ class Tex(Style):
             return join([self._sum_sign(node.variable, node.values), body])
         if isinstance(node, Bounded):
             return join([self._bounds(node), self.factor(node.body, inline)])
+        if isinstance(node, Operated):
+            return self._operated(node)
         if isinstance(node, Factorial):
             return self._factorial(node)
         if isinstance(node, Compared):
@@ -118,6 +121,19 @@ class Tex(Style):
     def bounded(self, node: Bounded, depth: int) -> tuple[Box, Box]:
         opening, closing = self.brackets(depth)
         return join([self._bounds(node), opening]), closing
+
+    def _operated(self, node: Operated) -> Box:
+        body, x = self.factor(node.body, True), self._box(node.variable, True)
+        end = EMPTY if node.end is None else self._box(node.end, True)
+        if node.kind == "integral":
+            sign = Box(f"\\int_0^{{{end.code}}} ", 13 + SCRIPT * end.width, True)
+            return join([sign, body, Box(r" \, d", 7), x])
+        if node.kind == "limit":
+            sign = Box(f"\\lim_{{{x.code} \\to {end.code}}} ", 20 + SCRIPT * x.width, True)
+            return join([sign, body])
+        sign = Box(f"\\frac{{\\partial}}{{\\partial {x.code}}} ", 10 + x.width, True)
+        at = Box(f" \\Big|_{{{x.code} = {end.code}}}", 10 + SCRIPT * (x.width + end.width), True)
+        return join([sign, body] if node.end is None else [sign, body, at])
 
     def _factorial(self, node: Factorial) -> Box:
         a, b = self._box(node.args[0], True), self._box(node.args[-1], True)

@@ -75,7 +75,13 @@ def transition(P: Source, place: Place, lines: str) -> str:
 def note_negative_probabilities(power: Result) -> None:
     """A root of a stochastic matrix need not be stochastic, and its user should hear of that."""
     P, f = power.caption.matrix, power.caption.f
-    if not (P and f) or f.power is None or f.power.is_Integer or power.symbols:
+    if (
+        not (P and f)
+        or power.caption.operations
+        or f.power is None
+        or f.power.is_Integer
+        or power.symbols
+    ):
         return
     if unit_sums(P).fault:
         return

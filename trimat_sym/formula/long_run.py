@@ -1,0 +1,301 @@
+"""The limit of a result as the time grows.
+
+An entry is split into modes, the terms of one eigenvalue each, and a rest. The terms at the
+eigenvalue 0 (for steps, 1) belong to the rest. Each mode must decay or cancel, and the limit is that
+of the rest. It stays right where eigenvalues meet: the entry's Laplace transform has no poles but
+those of its modes, so the conditions need not keep them apart. Each entry is decided when it is
+asked for, since one may converge though another does not.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import sympy
+from sympy import Add, Basic, Expr, Lambda, Mul, S
+
+from ..fields.polynomials import Z
+from ..fields.roots import RootSum, coefficients_of
+from ..fields.zero import is_zero
+from ..spectrum.conditions import distinct, nonzero
+from ..support.errors import DomainError, InputError, UndecidedError
+from ..symbolic import guards
+from ..symbolic.singularities import divisors
+from .composite import Composite, Piece
+from .decay import Persists, rate_decays, ratio_decays, roots_decay, sign_of
+from .formula import Formula
+from .result import Caption, Place, Result
+from .scalar import X
+
+_FACTORED = 400  # operations, up to which a limit is factored
+
+
+class Mode(NamedTuple):
+    steps: bool
+    value: Expr  # the rate, or the ratio of a step; with Z, a polynomial whose roots they are
+
+
+class Split(NamedTuple):
+    rest: Expr
+    modes: dict[Mode, list[Expr]]  # the terms of each
+    conditions: list[Basic]
+
+
+def long_run(base: Result, time: Expr) -> LongRun:
+    return LongRun(base, time, base.caption.after("limit", time, base.symbols)).checked()
+
+
+class LongRun(Result):
+    def __init__(self, base: Result, time: Expr, caption: Caption) -> None:
+        self.base, self.time, self.caption, self.shape = base, time, caption, base.shape
+        self._limits: dict[Place, tuple[Expr, list[Basic]]] = {}
+        self._decays: dict[Mode, list[Basic]] = {}
+
+    def checked(self) -> LongRun:
+        """Itself, unless no entry has a limit but those that are always 0."""
+        errors = []
+        for place in self.places():
+            try:
+                if self._limit(place)[0] != 0 or self.base.entries([place])[0] != 0:
+                    return self
+            except (DomainError, UndecidedError) as error:
+                errors.append(error)
+        if errors:
+            raise errors[0]
+        return self
+
+    @cached_property
+    def symbols(self) -> frozenset[Expr]:
+        return self.base.symbols - {self.time}
+
+    def places(self) -> list[Place]:
+        return self.base.places()
+
+    def reaches(self, n: int, m: int) -> bool:
+        return self.base.reaches(n, m)
+
+    def entries(self, places: Sequence[Place]) -> list[Expr]:
+        return [self._limit(place)[0] for place in places]
+
+    def conditions(self, places: Sequence[Place] | None = None) -> tuple[Basic, ...]:
+        found = (
+            c for p in (self.places() if places is None else places) for c in self._limit(p)[1]
+        )
+        return distinct(self.caption.assumptions.open(found))
+
+    def ingredients(self) -> list[Expr]:
+        return self.base.ingredients()
+
+    def is_small(self) -> bool:
+        return self.base.is_small()
+
+    def subs(
+        self,
+        values: Mapping[Expr, Expr],
+        put: Callable[[Result, Mapping[Expr, Expr]], Result] = lambda x, values: x.subs(values),
+    ) -> LongRun:
+        """The limit is taken anew, so a condition that turns false gives the error for that."""
+        time, values = self.time, {x: v for x, v in values.items() if x != self.time}
+        if any(x.name == time.name for v in values.values() for x in v.free_symbols):
+            raise InputError(f"{time} has gone to oo, so a value cannot hold it")
+        return LongRun(put(self.base, values), time, self.caption.subs(values)).checked()
+
+    def _limit(self, place: Place) -> tuple[Expr, list[Basic]]:
+        if place not in self._limits:
+            what = self.caption.place(*place)
+            try:
+                self._limits[place] = self._settled(self._split(self.base, place))
+            except Persists as reason:
+                message = f"there is no long run: as {self.time} grows, {what} {reason}"
+                raise DomainError(message) from None
+            except UndecidedError as reason:
+                raise UndecidedError(f"cannot find the long run of {what}: {reason}") from None
+        return self._limits[place]
+
+    def _settled(self, split: Split) -> tuple[Expr, list[Basic]]:
+        t, modes, conditions = self.time, dict(split.modes), list(split.conditions)
+        like: dict[Expr, list[Expr]] = {}
+        for term in _summands(split.rest, t):
+            factor, varying = term.as_independent(t, as_Add=False)
+            like.setdefault(varying if factor != 0 else S.One, []).append(factor)
+        limit = Add(*like.pop(S.One, []))
+        plain: dict[Expr, Expr] = {}
+        for varying, factors in like.items():
+            if is_zero(factor := Add(*factors)):
+                continue
+            if mode := _mode_of(varying, t):
+                modes[mode] = [*modes.get(mode, []), factor * varying]
+            else:
+                plain[varying] = factor
+        for mode, terms in modes.items():
+            try:
+                conditions += self._decay(mode)
+            except Persists as verb:
+                if not is_zero(Add(*terms)):
+                    raise Persists(f"{verb}, because of {_described(mode)}") from None
+        whole = Add(*(factor * varying for varying, factor in plain.items()))
+        if plain and all(x.is_polynomial(t) for x in plain):
+            raise Persists(f"diverges, because of a term in {next(iter(plain))}")
+        if whole.free_symbols == {t}:  # terms that grow may cancel
+            limit += _plain_limit(whole, t, True)
+        else:
+            limit += Add(*(c * _plain_limit(x, t, len(plain) == 1) for x, c in plain.items()))
+        return sympy.factor(limit) if _is_factorable(limit) else limit, conditions
+
+    def _decay(self, mode: Mode) -> list[Basic]:
+        if mode not in self._decays:
+            assumptions = self.caption.assumptions
+            if mode.value.has(Z):
+                found = roots_decay(coefficients_of(mode.value), mode.steps, assumptions)
+            else:
+                found = (ratio_decays if mode.steps else rate_decays)(mode.value, assumptions)
+            self._decays[mode] = found
+        return self._decays[mode]
+
+    def _split(self, result: Result, place: Place) -> Split:
+        if self.time in result.symbols:
+            if isinstance(result, Composite):
+                return self._split_cell(result, place)
+            if isinstance(result, Formula) and (split := self._split_formula(result, place)):
+                return split
+        return Split(result.entries([place])[0], {}, list(result.conditions([place])))
+
+    def _split_formula(self, formula: Formula, place: Place) -> Split | None:
+        t, f, spectrum = self.time, formula.f, formula.spectrum
+        steps, clock = f.flow_time is None, f.power if f.flow_time is None else f.flow_time
+        _require_no_period(f.expr, t)
+        weights = formula.readout.weights if formula.readout else []
+        if clock is None or not clock.has(t) or t in spectrum.source.symbols:
+            return None
+        if not all(x.is_polynomial(t) for x in (clock, *weights)):
+            return None
+        speed = sympy.Poly(clock, t).LC()
+        if steps and sign_of(speed, self.caption.assumptions) != 1:
+            raise UndecidedError(f"the exponent {clock} is not known to grow")
+        speed = S.One if steps else speed
+        rest: list[Expr] = []
+        modes: dict[Mode, list[Expr]] = {}
+        for eigen, order, x in formula.coefficients(*place):
+            coefficient = spectrum.field.to_sympy(x)
+            if roots := spectrum.root_sets.get(eigen):
+                q, scale = coefficients_of(roots.polynomial), speed * roots.eigenvalue / Z
+                scaled = (c / q[-1] * scale ** (roots.degree - j) * Z**j for j, c in enumerate(q))
+                body = coefficient * f.expr.diff(X, order).xreplace({X: roots.eigenvalue})
+                term = RootSum(roots.polynomial, Lambda(Z, body))
+                modes.setdefault(Mode(steps, Add(*scaled)), []).append(term)
+                continue
+            at, value = spectrum.eigenvalues[eigen].expr, formula.value(eigen, order)
+            term = coefficient * value.expr * value.held
+            if is_zero(at - 1 if steps else at):
+                rest.append(term)
+            else:
+                modes.setdefault(Mode(steps, speed * at), []).append(term)
+        return Split(Add(*rest), modes, [])
+
+    def _split_cell(self, result: Composite, place: Place) -> Split:
+        t, cell = self.time, result.pieces[-1].cells.get(place, S.Zero)
+        _require_no_period(cell, t)
+        slots = {
+            s: result.slots[s] for s in sorted(cell.free_symbols & result.slots.keys(), key=str)
+        }
+        splits = {s: self._split(result.parts[k], p) for s, (k, p) in slots.items()}
+        needs = Composite((0, 0), result.caption, result.parts, [Piece({})], result.needs)
+        conditions = [c for c in needs.conditions([]) if not c.has(t)]
+        varying = [s for s, x in splits.items() if x.modes or x.rest.has(t)]
+        weights = {s: cell.diff(s) for s in varying}
+        rests = {s: x.rest for s, x in splits.items()}
+        if any(w.has(*varying) or not w.is_polynomial(t) for w in weights.values()):
+            limit, found = self._of_limits(cell, splits)
+            return Split(limit, {}, conditions + found)
+        modes: dict[Mode, list[Expr]] = {}
+        for s, weight in weights.items():
+            if not is_zero(weight := weight.xreplace(rests)):
+                for mode, terms in splits[s].modes.items():
+                    modes.setdefault(mode, []).extend(weight * x for x in terms)
+        conditions += [c for x in splits.values() for c in x.conditions]
+        return Split(cell.xreplace(rests), modes, conditions)
+
+    def _of_limits(self, cell: Expr, splits: Mapping[Expr, Split]) -> tuple[Expr, list[Basic]]:
+        """A rational function of entries, at their limits."""
+        unknown = UndecidedError("it is not linear, and the limits of its parts do not fix its own")
+        if cell.has(self.time) or not cell.is_rational_function(*splits):
+            raise unknown
+        try:
+            settled = {s: self._settled(x) for s, x in splits.items()}
+        except Persists:
+            raise unknown from None
+        limits = {s: x for s, (x, _) in settled.items()}
+        below = [d.xreplace(limits) for s in limits for d in divisors(cell, s)]
+        if any(map(is_zero, below)) or not guards.is_finite(limit := cell.xreplace(limits)):
+            raise unknown
+        found = [c for _, conditions in settled.values() for c in conditions]
+        return limit, found + [c for d in below for c in nonzero(d)]
+
+
+def _require_no_period(expr: Expr, t: Expr) -> None:
+    if any(x.has(t) for x in expr.atoms(sympy.floor, sympy.ceiling, sympy.Mod, sympy.frac)):
+        raise Persists(
+            "oscillates or grows with an input that repeats for ever; for the periodic "
+            "steady state, give a condition such as c(0) = c(tau) + D in place of the doses"
+        )
+
+
+def _summands(expr: Expr, t: Expr) -> list[Expr]:
+    """Multiplied out as far as the time goes."""
+    if expr.is_Add and expr.has(t):
+        return [x for arg in expr.args for x in _summands(arg, t)]
+    if expr.is_Pow and expr.base.is_Add and expr.has(t) and expr.exp.is_Integer and expr.exp > 0:
+        factors = [expr.base] * int(expr.exp)
+    elif expr.is_Mul and expr.has(t):
+        factors = list(expr.args)
+    else:
+        return [expr]
+    terms = [S.One]
+    for factor in factors:
+        terms = [x * y for x in terms for y in _summands(factor, t)]
+    return terms
+
+
+def _mode_of(varying: Expr, t: Expr) -> Mode | None:
+    """For an exponential of a polynomial, times powers of the time and a bounded wave."""
+    exponent = S.Zero
+    for factor in Mul.make_args(varying):
+        if isinstance(factor, sympy.exp):
+            exponent += factor.exp
+        elif isinstance(factor, sympy.sin | sympy.cos):
+            positives = {x: sympy.Dummy(positive=True) for x in factor.free_symbols}
+            if not factor.args[0].xreplace(positives).is_real:
+                return None
+        elif not factor.is_rational_function(t):
+            return None
+    if not (exponent.has(t) and exponent.is_polynomial(t)):
+        return None
+    return Mode(False, sympy.Poly(exponent, t).LC())
+
+
+def _plain_limit(varying: Expr, t: Expr, alone: bool) -> Expr:
+    if varying.free_symbols == {t} and not varying.has(sympy.Integral, sympy.Sum, RootSum):
+        try:
+            limit = sympy.limit(varying, t, S.Infinity)
+        except (NotImplementedError, ValueError, sympy.PoleError):
+            limit = S.NaN
+        bounds = limit.has(sympy.AccumBounds)
+        if limit.is_finite and not bounds and not limit.has(sympy.Limit):
+            return limit
+        if alone and (bounds or limit.is_infinite):
+            raise Persists(f"{'oscillates' if bounds else 'diverges'}, because of {varying}")
+    raise UndecidedError(f"the limit of {varying} is not known")
+
+
+def _is_factorable(limit: Expr) -> bool:
+    return bool(limit.free_symbols and limit.is_rational_function()) and (
+        sympy.count_ops(limit) < _FACTORED
+    )
+
+
+def _described(mode: Mode) -> str:
+    if mode.value.has(Z):
+        return f"the roots of {mode.value.xreplace({Z: sympy.Symbol('z')})}"
+    return f"the eigenvalue {mode.value}"

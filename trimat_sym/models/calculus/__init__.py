@@ -1,0 +1,1 @@
+"""Derivatives, integrals and sampled models, each as a function of a larger matrix."""
