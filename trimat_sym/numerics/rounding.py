@@ -7,13 +7,14 @@ from collections.abc import Mapping
 from functools import reduce
 from typing import Any, NamedTuple
 
-from sympy import Expr, Min, floor
+from sympy import Expr, Integral, Min, floor
 
 from ..symbolic.known_functions import BY_CLASS, rewritten
 from .digits import certain_value
 
 EPSILON, TINY = 2.0**-53, 5e-324
 _LEVER = 1024  # an error is too small to probe a function's slope with
+_NODES = 16  # of the Gauss–Legendre rule on each panel
 
 
 class Rounded(NamedTuple):
@@ -56,6 +57,8 @@ class Estimator:
             return value, error
         if expr.func in (floor, Min) and not any(np.iscomplexobj(self(x).value) for x in expr.args):
             return self._counted(expr)
+        if isinstance(expr, Integral):
+            return self._integral(expr)
         known = BY_CLASS.get(expr.func)
         name = "power" if expr.is_Pow else known.numpy if known and not known.real_only else ""
         if not name:
@@ -70,6 +73,41 @@ class Estimator:
             if not expr.args[i].is_Integer:
                 error += abs(f(*values[:i], x + _LEVER * e, *values[i + 1 :]) - value) / _LEVER
         return value, error
+
+    def _integral(self, expr: Any) -> tuple[Any, Any]:
+        """The panels are halved until two rules agree; their difference counts as error."""
+        np = self._np
+        if len(expr.limits) > 1 or len(expr.limits[0]) != 3:
+            return np.nan, np.nan
+        (s, low, high), f = expr.limits[0], expr.function
+        a, b = self(low), self(high)
+        is_nested = f.has(Integral) or any(x.is_Dummy for x in high.free_symbols)
+        panels, most = (1, 16) if is_nested else (8, 512)
+        value, _ = self._rule(f, s, a.value, b.value, panels)
+        while True:
+            panels, rough = 2 * panels, value
+            value, error = self._rule(f, s, a.value, b.value, panels)
+            gap = abs(value - rough)
+            if panels >= most or not np.any(gap > 100 * error):
+                break
+        for end in (a, b):
+            if np.any(end.error > TINY):
+                edge = self.with_values({s: end})(f)
+                error = error + abs(edge.value) * end.error
+        missed = (value == 0) & (a.value != b.value)  # all nodes may lie beside a narrow peak
+        return value, np.where(missed, np.inf, error + gap)
+
+    def _rule(self, f: Expr, s: Expr, a: Any, b: Any, panels: int) -> tuple[Any, Any]:
+        np = self._np
+        point = (y.value for x, y in self._known.items() if x.is_Symbol)
+        axes = (-1,) + (1,) * max(map(np.ndim, (a, b, *point)))
+        nodes, weights = (x.reshape(axes) for x in np.polynomial.legendre.leggauss(_NODES))
+        width, value, error = (b - a) / panels, 0.0, 0.0
+        for i in range(panels):
+            at = a + width * (i + (nodes + 1) / 2)
+            x, e = self.with_values({s: Rounded(at, EPSILON * abs(at))})(f)
+            value, error = value + (weights * x).sum(axis=0), error + (weights * e).sum(axis=0)
+        return value * width / 2, error * abs(width) / 2
 
     def _counted(self, expr: Expr) -> tuple[Any, Any]:
         """The number of doses so far, which is wrong by 1 where rounding crosses an integer."""

@@ -107,23 +107,32 @@ def _by_parts(f: Expr, s: Expr) -> Expr | None:
 
 
 def _by_substitution(f: Expr, s: Expr) -> Expr | None:
-    """For c·U′·Uᵖ, and for U′ times a function of U that `_by_parts` takes."""
+    """For U′ times a sum of powers of U, or times a function of U that `_by_parts` takes."""
     u = sympy.Dummy()
     inner = {x.args[0] for x in f.atoms(exp, sin, cos, sympy.Pow)} | f.atoms(sympy.log)
+    inner |= {x.as_independent(s, as_Add=False)[1] for x in inner}
     for U in sympy.ordered(x for x in inner if x.has(s)):
-        U = U if f.has(U) and not U.is_Mul else U.as_independent(s, as_Add=False)[1]
         if (slope := sympy.factor_terms(U.diff(s))) == 0:
             continue
         g = sympy.powsimp((f / slope).subs(U, u))
+        if g.has(s) and not slope.has(s):
+            g = g.xreplace({s: (u - U.subs(s, 0)) / slope})
         if g.has(s):
             continue
-        c, rest = g.as_independent(u, as_Add=False)
-        base, power = rest.as_base_exp()
-        if base == u and not power.has(u):
-            return c * (sympy.log(U) if power == -1 else U ** (power + 1) / (power + 1))
-        if (found := _by_parts(g, u)) is not None:
+        if (found := _of_powers(g, u)) is not None or (found := _by_parts(g, u)) is not None:
             return found.xreplace({u: U})
     return None
+
+
+def _of_powers(g: Expr, u: Expr) -> Expr | None:
+    terms = []
+    for term in Add.make_args(sympy.expand(g, power_exp=False, power_base=False)):
+        c, rest = term.as_independent(u, as_Add=False)
+        base, power = sympy.powsimp(rest).as_base_exp() if rest != 1 else (u, S.Zero)
+        if base != u or power.has(u):
+            return None
+        terms.append(c * (sympy.log(u) if power == -1 else u ** (power + 1) / (power + 1)))
+    return Add(*terms)
 
 
 def _by_sympy(f: Expr, s: Expr) -> Expr | None:
@@ -135,7 +144,10 @@ def _by_sympy(f: Expr, s: Expr) -> Expr | None:
                     return None
         except NotImplementedError:
             pass
-    found = sympy.integrate(f, s, conds="none", meijerg=False)
+    # For real parameters, SymPy gives atan(s/a) in place of two complex logarithms.
+    real = {x: sympy.Dummy(real=True) for x in f.free_symbols - {s} if x.is_real is None}
+    found = sympy.integrate(f.xreplace(real), s, conds="none", meijerg=False)
+    found = found.xreplace({dummy: x for x, dummy in real.items()})
     return found.replace(lambda x: isinstance(x, sympy.Piecewise), _generic_case)
 
 

@@ -6,7 +6,7 @@ import threading
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cmp_to_key, reduce
+from functools import cmp_to_key, lru_cache, reduce
 from math import prod
 from typing import Any
 
@@ -18,6 +18,7 @@ from sympy import Expr, S
 from sympy.core.function import AppliedUndef
 
 from ..support.errors import InputError
+from . import ball_integrals
 from .known_functions import BY_CLASS, rewritten
 
 # FLINT and mpmath each keep one precision for all threads.
@@ -57,6 +58,8 @@ class Evaluator:
         self._bound: dict[Expr, acb] = {}
         self._known: dict[Expr, acb] = {}
         self._roots: dict[tuple[Expr, ...], list[acb]] = {}
+        self._analytic = False  # must what may not be analytic in a bound variable give NaN?
+        self.reached: dict[tuple[Expr, ...], tuple[acb, acb]] = {}  # by inner integrals
 
     def __call__(self, expr: Expr) -> acb:
         if expr.is_Rational:
@@ -65,13 +68,27 @@ class Evaluator:
             value = self._known[expr] = self._evaluate(expr)
         return value
 
-    def at(self, variable: Expr, value: acb) -> Evaluator:
+    def at(self, variable: Expr, value: acb, analytic: bool = False) -> Evaluator:
         """The same point, with one more variable."""
-        inner = Evaluator(self._point, self._sampling)
-        inner._roots = self._roots
+        inner = self.unbound()
+        inner._analytic = analytic or self._analytic
         inner._bound = self._bound | {variable: value}
         inner._known = dict(inner._bound)
         return inner
+
+    def unbound(self) -> Evaluator:
+        """The same point, without the variables that `at` has added."""
+        outer = Evaluator(self._point, self._sampling)
+        outer._roots, outer.reached = self._roots, self.reached
+        return outer
+
+    def varies(self, expr: Expr, but: Expr | None = None) -> bool:
+        """Does it hold a variable that `at` has added?"""
+        return any(x in self._bound and x != but for x in _free_symbols(expr))
+
+    @property
+    def is_sampling(self) -> bool:
+        return self._sampling
 
     def roots(self, coefficients: Sequence[Expr]) -> list[acb]:
         """The roots of sum(c[i] * z**i), by real part and then by imaginary part."""
@@ -93,10 +110,14 @@ class Evaluator:
             return sum(map(self, expr.args), acb(0))
         if expr.is_Mul:
             return prod(map(self, expr.args), start=acb(1))
+        if self._analytic and self.varies(expr) and not ball_integrals.is_analytic(expr, self):
+            return NOT_A_NUMBER
         if expr.is_Pow:
             base = self(expr.base)
             if expr.exp is S.Half:
                 return base.sqrt()
+            if self._bound and not expr.exp.is_Integer and base.contains(0):
+                return _power_near_zero(base, self(expr.exp))
             return base ** (expr.exp.p if expr.exp.is_Integer else self(expr.exp))
         if expr in self._point:
             return self(self._point[expr])
@@ -119,6 +140,13 @@ class Evaluator:
         return self._rare(expr)
 
     def _rare(self, expr: Expr) -> acb:
+        if isinstance(expr, sympy.Integral):
+            if not self._sampling and (unknown := expr.atoms(AppliedUndef)):
+                name = min(x.func.__name__ for x in unknown)
+                raise InputError(
+                    f"the integral has no numerical value, because {name} is undefined"
+                )
+            return ball_integrals.integral(expr, self)
         if isinstance(expr, sympy.Abs):
             return acb(abs(self(expr.args[0])))
         if isinstance(expr, sympy.re | sympy.im):
@@ -156,6 +184,19 @@ class Evaluator:
         x = sum((self(arg) * (i + 1) for i, arg in enumerate(call.args)), acb(0))
         rates = acb(fmpq(seed % 89 + 11, 101)), acb(fmpq(-(seed % 83 + 7), 97))
         return sum((rate**order * (rate * x).exp() for rate in rates), acb(0))
+
+
+@lru_cache(maxsize=4096)
+def _free_symbols(expr: Expr) -> frozenset[Expr]:
+    return frozenset(expr.free_symbols)
+
+
+def _power_near_zero(base: acb, exponent: acb) -> acb:
+    """FLINT gives NaN, which would spoil an integral of s^(3/2) from 0."""
+    if not (exponent.real > 0 and exponent.imag.is_zero()):
+        return NOT_A_NUMBER
+    size = arb(0, (abs(base).upper() ** exponent.real).upper())
+    return acb(size, size)
 
 
 def derivative_order(expr: Any) -> tuple[Any, int] | None:

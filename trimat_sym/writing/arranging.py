@@ -19,12 +19,25 @@ from ..shortening.conversion import Modes
 from ..symbolic.balls import derivative_order
 from ..symbolic.callables import Numerical
 from .names import Names
-from .nodes import ONE, Call, Leaf, Node, Number, OverRoots, Power, Product, Signed, Sum, total
+from .nodes import (
+    ONE,
+    Bounded,
+    Call,
+    Leaf,
+    Node,
+    Number,
+    OverRoots,
+    Power,
+    Product,
+    Signed,
+    Sum,
+    total,
+)
 
 Key = tuple[Any, ...]
 
 _BOUND = sympy.Symbol("_z")
-_CONSTANT, _SYMBOL, _SUM, _TIME, _FUNCTION, _EXPONENTIAL, _WAVE, _MODES = range(8)
+_CONSTANT, _SYMBOL, _SUM, _TIME, _FUNCTION, _EXPONENTIAL, _WAVE, _MODES, _INTEGRAL = range(9)
 _WAVES = (sympy.sin, sympy.cos, sympy.sinh, sympy.cosh, RootSum)
 
 
@@ -203,6 +216,8 @@ class Arranger:
             return Call("exp", (ONE,))
         if isinstance(expr, RootSum):
             return self._over_roots(expr)
+        if isinstance(expr, sympy.Integral) and all(len(x) == 3 for x in expr.limits):
+            return self._integral(expr)
         if isinstance(expr, Numerical):
             at = self.node(expr.args[0])
             return Call(expr.func.__name__, (at,), int(expr.args[1]), foreign=True)
@@ -213,6 +228,11 @@ class Arranger:
             args = tuple(map(self.node, call.args))
             return Call(call.func.__name__, args, order, foreign=not is_builtin(call.func))
         return Leaf(self.names(expr))
+
+    def _integral(self, expr: Any) -> Node:
+        *inner, (s, low, high) = (expr := _with_named_variables(expr)).limits
+        body = expr.func(expr.function, *inner) if inner else expr.function
+        return Bounded("int", *map(self.node, (s, low, high, body)))
 
     def _over_roots(self, expr: RootSum) -> Node:
         q, body = expr.in_z()
@@ -258,6 +278,8 @@ class Arranger:
         rank = _EXPONENTIAL if isinstance(expr, sympy.exp) else _FUNCTION
         if isinstance(expr, _WAVES) and expr.has(*self._times):
             rank = _WAVE
+        if isinstance(expr, sympy.Integral):
+            rank, expr = _INTEGRAL, _with_named_variables(expr)
         inner = tuple(self._term_key(arg) for arg in expr.args if isinstance(arg, Expr))
         return rank, (type(expr).__name__,), inner, -1
 
@@ -270,6 +292,16 @@ class Arranger:
         surd = rest.is_Pow and rest.exp is S.Half
         rank = 3 if imaginary else 2 if surd else -1 if square else 0 if keys else 1
         return rank, keys, abs(coefficient)
+
+
+def _with_named_variables(integral: Any) -> Any:
+    """A dummy is shown by its name, unless that is taken."""
+    for s in (x for x in integral.variables if x.is_Dummy):
+        taken, name = {x.name for x in integral.atoms(sympy.Symbol) - {s}}, s.name
+        while name in taken:
+            name += "s"
+        integral = integral.xreplace({s: sympy.Symbol(name)})
+    return integral
 
 
 def natural_order(name: str) -> tuple[Any, ...]:

@@ -99,7 +99,9 @@ class Tex(Style):
             body = self.factor(node.body, inline)
             return join([self._sum_sign(node.variable, node.values), body])
         if isinstance(node, Bounded):
-            return join([self._bounds(node), self.factor(node.body, inline)])
+            return join(
+                [self._bounds(node), self.factor(node.body, inline), self._differential(node)]
+            )
         if isinstance(node, Operated):
             return self._operated(node)
         if isinstance(node, Factorial):
@@ -115,12 +117,20 @@ class Tex(Style):
 
     def _bounds(self, node: Bounded) -> Box:
         variable, low, high = (self._box(x, True) for x in (node.variable, node.low, node.high))
+        if node.kind == "int":
+            width = 13 + SCRIPT * max(low.width, high.width + 6)
+            return Box(f"\\int_{{{low.code}}}^{{{high.code}}} ", width, True)
         width = 16 + SCRIPT * max(variable.width + low.width, high.width)
         return Box(f"\\{node.kind}_{{{variable.code}={low.code}}}^{{{high.code}}} ", width, True)
 
     def bounded(self, node: Bounded, depth: int) -> tuple[Box, Box]:
         opening, closing = self.brackets(depth)
-        return join([self._bounds(node), opening]), closing
+        return join([self._bounds(node), opening]), join([closing, self._differential(node)])
+
+    def _differential(self, node: Bounded) -> Box:
+        if node.kind != "int":
+            return EMPTY
+        return join([_THIN, Box(r"\mathrm{d}", 5.6), self._box(node.variable, True)])
 
     def _operated(self, node: Operated) -> Box:
         body, x = self.factor(node.body, True), self._box(node.variable, True)

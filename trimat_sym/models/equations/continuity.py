@@ -20,16 +20,23 @@ def critical(expr: Expr, t: Expr) -> set[Expr]:
         return set()
     found = set().union(*(critical(x, t) for x in expr.args))
     if expr.is_Pow and expr.base.has(t):
-        if not (expr.exp.is_Integer or not expr.base.has(sympy.I)):
+        if not expr.exp.is_Integer and _may_be_complex(expr.base, t):
             found.add(S.NaN)
         elif not expr.exp.is_positive:
             found |= _factors(expr.base, t)
     elif expr.func in _DIVISORS:
         found |= _factors(_DIVISORS[expr.func](expr.args[0]), t)
+    elif isinstance(expr, _SMOOTH_ON_REALS):
+        found |= {S.NaN} if _may_be_complex(expr, t) else set()
     elif expr.is_Function and not isinstance(expr, _ENTIRE):
-        if not isinstance(expr, _SMOOTH_ON_REALS) or expr.has(sympy.I):
-            found.add(S.NaN)
+        found.add(S.NaN)
     return found
+
+
+def _may_be_complex(expr: Expr, t: Expr) -> bool:
+    """Even for real parameters, as sqrt(a) may."""
+    roots = [x for x in expr.atoms(sympy.Pow) if not x.exp.is_Integer] + list(expr.atoms(log))
+    return expr.has(sympy.I) or any(not (x.has(t) or x.is_real) for x in roots)
 
 
 def _factors(c: Expr, t: Expr) -> set[Expr]:
@@ -39,7 +46,7 @@ def _factors(c: Expr, t: Expr) -> set[Expr]:
 
 def nonzero_between(c: Expr, t: Expr, start: Expr) -> list[Basic] | None:
     """Relations under which c keeps its sign from the start to t; None if we know of none."""
-    if c is S.NaN or c.has(sympy.I):
+    if c is S.NaN or _may_be_complex(c, t):
         return None
     real = c.xreplace({t: Dummy(real=True)})
     if isinstance(c, exp) or real.is_positive or real.is_negative:

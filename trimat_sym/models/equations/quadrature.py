@@ -7,6 +7,7 @@ from itertools import count
 
 import sympy
 from sympy import Add, Basic, Dummy, Expr, Gt, Integral, Mul, Ne, Pow, S, cos, exp, log, sin
+from sympy.core.function import AppliedUndef
 from sympy.simplify.fu import TR8
 
 from ...fields.zero import is_zero
@@ -37,29 +38,74 @@ class Integrator:
 
     def __call__(self, f: Expr, s: Expr) -> Expr:
         """The integral over s of f, which may hold t too."""
-        closed, left = [], {}
-        for shape, c in terms_in(f, s).items():
+        terms = terms_in(f, s)
+        closed, kept, left = [], [], {}
+        poles = {x: c for x, c in terms.items() if self._diverges(x, s)}
+        if poles:  # they may cancel, as in (1 − cos s)/s
+            together = Add(*(c * x for x, c in poles.items()))
+            if self._diverges(together, s):
+                raise self._divergence(together, s)
+            kept.append(Integral(together, (s, self.start, self.t)))
+        for shape, c in terms.items():
+            if shape in poles:
+                continue
             if (value := self._closed(shape, s)) is None:
                 left[shape] = c
             else:
                 closed += [c * x for x in Add.make_args(value)]
-        if len(left) > 1 and (rest := Add(*(c * x for x, c in left.items()))):
-            # Terms may have a closed form only together, as in (1 + 2s²)·exp(s²).
-            front, rest = sympy.factor_terms(rest).as_independent(s, as_Add=False)
+        if len(left) > 1:  # terms may have a closed form only together, as in (1 + 2s²)·exp(s²)
+            together = sympy.factor_terms(Add(*(c * x for x, c in left.items())))
+            front, rest = together.as_independent(s, as_Add=False)
             if not rest.has(self.t) and (value := self._closed(rest, s)) is not None:
-                return tidied(Add(*closed, front * value), self.t)
-        return tidied(Add(*closed), self.t) + Add(*(self._kept(c, x, s) for x, c in left.items()))
+                closed, left = [*closed, front * value], {}
+        return Add(tidied(Add(*closed), self.t), *kept, *(self._kept(left[x], x, s) for x in left))
+
+    def _diverges(self, f: Expr, s: Expr) -> bool:
+        """Is it known to have a pole at the start?"""
+        if f.has(Integral, AppliedUndef) or guards.is_finite(guards.substitute(f, {s: self.start})):
+            return False
+        residue = self._budget.run(lambda: sympy.limit((s - self.start) * f, s, self.start, "+"))
+        if residue is None or residue.has(sympy.Limit):
+            return False
+        return not guards.is_finite(residue) or is_zero(residue) is False
+
+    def _divergence(self, f: Expr, s: Expr) -> DomainError:
+        return DomainError(
+            f"the integral of {f.xreplace({s: self.t})} from {self.t} = {self.start} diverges; "
+            "give the initial values at a time at which the equations are defined"
+        )
 
     def _kept(self, c: Expr, shape: Expr, s: Expr) -> Expr:
         """e^(−kt) goes back inside, where it keeps e^(ks) from overflowing."""
-        decay = Mul(*(x for x in Mul.make_args(c) if isinstance(x, exp) and x.has(self.t)))
-        return c / decay * Integral(_joined(decay * shape, collect=True), (s, self.start, self.t))
+        c, varying = _separated(c, self.t)
+        decay = Mul(*(x for x in Mul.make_args(varying) if isinstance(x, exp)))
+        body = _joined(decay * shape, collect=True)
+        return c * (varying / decay) * Integral(body, (s, self.start, self.t))
 
     def _closed(self, f: Expr, s: Expr) -> Expr | None:
+        if f.has(self.t):
+            return self._closed_apart(f, s)
         if (f, s) not in self._known:
             checked = (self._checked(F, f, s) for F in candidates(f, s, self._budget))
             self._known[f, s] = next((x for x in checked if x is not None), None)
         return self._known[f, s]
+
+    def _closed_apart(self, f: Expr, s: Expr) -> Expr | None:
+        """With t taken out of sin(t − s) and its like."""
+
+        def apart(wave: Expr) -> Expr:
+            a, b = sympy.expand_mul(wave.args[0]).as_independent(s, as_Add=True)
+            if isinstance(wave, sin):
+                return sin(a) * cos(b) + cos(a) * sin(b)
+            return cos(a) * cos(b) - sin(a) * sin(b)
+
+        waves = {x: apart(x) for x in f.atoms(sin, cos) if x.has(self.t)}
+        total, f = S.Zero, f.xreplace(waves)
+        for shape, c in terms_in(sympy.expand_mul(f), s).items():
+            if shape.has(self.t) or (value := self._closed(shape, s)) is None:
+                return None
+            total += c * value
+        return Add(*(c * x for x, c in terms_in(total, self.t).items()))
 
     def _checked(self, F: Expr, f: Expr, s: Expr) -> Expr | None:
         """F(t) − F(start), if F′ = f and F is continuous between them."""
@@ -73,14 +119,9 @@ class Integrator:
             return None
         needs: list[Basic] = []
         for c in sympy.ordered(critical(F, s)):
-            time = Dummy()  # F may hold t as a parameter
-            if (found := nonzero_between(c.xreplace({s: time}), time, self.start)) is None:
+            if (found := nonzero_between(c.xreplace({s: self.t}), self.t, self.start)) is None:
                 return None
-            if c.has(self.t):
-                return None
-            needs += [
-                x.func(*(y.xreplace({time: self.t}) for y in x.args), evaluate=False) for x in found
-            ]
+            needs += found
         if (first := self._at_start(F, f, s, needs)) is None:
             return None
         value = F.xreplace({s: self.t}) - first
@@ -109,10 +150,7 @@ class Integrator:
         if first is None or first.has(sympy.Limit):
             return None
         if not guards.is_finite(first):
-            raise DomainError(
-                f"the integral of {f.xreplace({s: self.t})} from {self.t} = {self.start} diverges; "
-                "give the initial values at a time at which the equations are defined"
-            )
+            raise self._divergence(f, s)
         return first
 
 
@@ -148,6 +186,8 @@ def _linearised(waves: Expr) -> Expr:
 def _multiplied_out(f: Expr, s: Expr) -> list[Expr]:
     if not f.has(s):
         return [f]
+    if f.is_Pow and f.base.is_Add and f.exp.is_Integer and 1 < f.exp <= 8 and f.has(exp, sin, cos):
+        return _multiplied_out(Mul(*[f.base] * int(f.exp), evaluate=False), s)
     if f.is_Add:
         return [x for term in f.args for x in _multiplied_out(term, s)]
     if f.is_Mul:
@@ -164,10 +204,10 @@ def _separated(term: Expr, s: Expr) -> tuple[Expr, Expr]:
     """The factor without s and the factor with s; all exponentials of s are made one."""
     c, shape, exponent = S.One, S.One, S.Zero
     for factor in Mul.make_args(term):
-        if not factor.has(s):
-            c *= factor
-        elif isinstance(factor, exp):
+        if isinstance(factor, exp):
             exponent += factor.exp
+        elif not factor.has(s):
+            c *= factor
         else:
             shape *= factor
     constant, varying = Add(*_multiplied_out(exponent, s)).as_independent(s, as_Add=True)
@@ -182,7 +222,9 @@ def _separated(term: Expr, s: Expr) -> tuple[Expr, Expr]:
 def _joined(term: Expr, collect: bool = False) -> Expr:
     """A product with its exponentials made one."""
     factors = Mul.make_args(term)
-    exponent = sympy.expand_mul(Add(*(x.exp for x in factors if isinstance(x, exp))))
+    exponent = Add(*(x.exp for x in factors if isinstance(x, exp)))
+    if sum(isinstance(x, exp) for x in factors) > 1 and not exponent.has(log):
+        exponent = sympy.expand_mul(exponent)
     exponent = sympy.factor_terms(exponent) if collect else exponent
     return Mul(*(x for x in factors if not isinstance(x, exp)), exp(exponent))
 
@@ -193,4 +235,4 @@ def tidied(expr: Expr, t: Expr) -> Expr:
     for term in _multiplied_out(expr, t):
         c, shape = _separated(term, t)
         like.setdefault(shape, []).append(c)
-    return Add(*(sympy.factor_terms(Add(*cs)) * shape for shape, cs in like.items()))
+    return Add(*(_joined(sympy.factor_terms(Add(*cs)) * shape) for shape, cs in like.items()))

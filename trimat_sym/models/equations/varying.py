@@ -146,8 +146,11 @@ class _Kernel:
             return list(values)
         x = ImmutableMatrix([v / self._scale(n, start) for n, v in enumerate(values)])
         for F, flow in self._flows:
-            plain = parts is None or F.has(sympy.Integral, sympy.log)
-            x = (self._written(flow, F) if parts is None or plain else parts.add(flow)) * x
+            x = (
+                self._written(flow, F)
+                if parts is None or F.has(sympy.Integral, sympy.log)
+                else parts.add(flow)
+            ) * x
         growth = sympy.exp(self._exponent)
         return [tidied(d * growth * value, t) for d, value in zip(self._scales, x, strict=True)]
 

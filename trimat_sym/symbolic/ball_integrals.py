@@ -1,0 +1,102 @@
+"""Rigorous values of definite integrals, by FLINT's Gauss–Legendre rules with error bounds.
+
+FLINT bounds the error by the size of the integrand on a box around the path, and must be told
+where the integrand may not be analytic on that box. An inner integral is then asked for with a box
+Z as its upper limit. For a point c of Z on the path, it lies in its value at c plus (Z − c)·f(Z).
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+import flint
+import sympy
+from flint import acb, arb
+from sympy import Expr
+
+from ..support.errors import UndecidedError
+
+if TYPE_CHECKING:
+    from .balls import Evaluator
+
+MOST_BITS = 4096
+_HOPELESS_BITS = 256  # if a value is not finite here, more bits will not help
+_MEROMORPHIC = {"exp", "erf", "erfc", "erfi", "gamma", "sinc"}
+_MEROMORPHIC |= {x + h for x in ("sin", "cos", "tan", "cot", "sec", "csc") for h in ("", "h")}
+
+
+def is_analytic(expr: Any, evaluate: Evaluator) -> bool:
+    """Is the outermost operation free of branch cuts on the balls of its arguments?"""
+    if expr.is_Pow and expr.exp.is_Integer:
+        return True
+    if expr.is_Pow or isinstance(expr, sympy.log):
+        base = evaluate(expr.args[0])
+        return not evaluate.varies(expr.args[0]) or base.real > 0 or not base.imag.contains(0)
+    if isinstance(expr, sympy.atan | sympy.asinh):
+        x = evaluate(expr.args[0])
+        return abs(x.imag) < 1 or not x.real.contains(0)
+    if isinstance(expr, sympy.asin | sympy.acos | sympy.atanh):
+        return bool(abs(evaluate(expr.args[0]).real) < 1)
+    return not expr.is_Function or expr.func.__name__ in _MEROMORPHIC
+
+
+def integral(expr: Any, evaluate: Evaluator) -> acb:
+    if len(expr.limits[-1]) != 3:
+        return acb("nan")
+    s, low, high = expr.limits[-1]
+    f = expr.func(expr.function, *expr.limits[:-1]) if len(expr.limits) > 1 else expr.function
+    if evaluate.varies(expr):
+        return _inner(f, s, low, high, evaluate)
+    if flint.ctx.prec <= MOST_BITS:
+        value = _along(f, s, evaluate(low), evaluate(high), evaluate)
+        is_lost = not value.is_finite() or (value.rad() > 1 and value.contains(0))
+        if not is_lost or flint.ctx.prec < _HOPELESS_BITS or evaluate.is_sampling:
+            return value
+    if evaluate.is_sampling:
+        return acb("nan")
+    raise UndecidedError(
+        f"no certain value is found for {expr} at {flint.ctx.prec:,} bits: it may be 0, or its "
+        f"integrand may be singular on the way. Integrals are taken to {MOST_BITS:,} bits at most"
+    )
+
+
+def _along(f: Expr, s: Expr, a: acb, b: acb, evaluate: Evaluator, **options: Any) -> acb:
+    return acb.integral(lambda x, analytic: evaluate.at(s, x, analytic)(f), a, b, **options)
+
+
+def _inner(f: Expr, s: Expr, low: Expr, high: Expr, evaluate: Evaluator) -> acb:
+    front, f = _separated(f, s)
+    a, end = evaluate(low), evaluate(high)
+    if evaluate.varies(low) or not end.is_finite():
+        return acb("nan")
+    c = acb(end.real.mid())
+    rest = (end - c) * evaluate.at(s, end.union(c))(f)
+    if not rest.is_finite():
+        return rest
+    if evaluate.varies(f, but=s):  # a wide parameter allows no accuracy, however long we try
+        rough = {"rel_tol": arb(2) ** -8, "eval_limit": 100}
+        options = rough if end.rad() > arb(2) ** (-flint.ctx.prec // 2) else {}
+        return evaluate(front) * (_along(f, s, a, c, evaluate, **options) + rest)
+    # The outer rule asks for one node after another, so go on from the last.
+    a, value = evaluate.reached.get((f, s, low), (a, acb(0)))
+    value += _along(f, s, a, c, evaluate.unbound())
+    if value.rel_accuracy_bits() < flint.ctx.prec - 16:  # the way back has cancelled digits
+        value = _along(f, s, evaluate(low), c, evaluate.unbound())
+    if value.is_finite():
+        evaluate.reached[f, s, low] = c, value
+    return evaluate(front) * (value + rest)
+
+
+@lru_cache(maxsize=256)
+def _separated(f: Expr, s: Expr) -> tuple[Expr, Expr]:
+    front, rest = sympy.S.One, sympy.S.One
+    for factor in sympy.Mul.make_args(f):
+        if isinstance(factor, sympy.exp):
+            constant, varying = sympy.expand_mul(factor.exp).as_independent(s, as_Add=True)
+            front, rest = front * sympy.exp(constant), rest * sympy.exp(varying)
+        elif s in factor.free_symbols:
+            rest *= factor
+        else:
+            front *= factor
+    return front, rest
