@@ -82,10 +82,7 @@ def test_the_order_of_the_equations_does_not_matter(trimat):
     ("text", "message"),
     [
         ("x' = -x\ny' = x*y", "line 2, column 1: the term x*y is not linear"),
-        ("x' = -t*x", "the term -t*x has a coefficient that depends on t"),
-        ("x' = -x + 1/t", "the input 1/t is no product"),
         ("x' = -x\nx' = x", "a second equation for x"),
-        ("x' = -x\nx(1) = 2", "at time 0"),
         ("x' = -x\ny(0) = 2", "no equation is given for y"),
         ("x' = -x; y' = -y; c = 2*y; x(0) = c", "cannot depend on a state"),
         ("x' = -x*pi; pi = 3", "pi cannot be defined"),

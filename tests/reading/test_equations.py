@@ -77,6 +77,19 @@ def test_own_symbols_are_kept():
     assert system.conditions == (Condition(((1, 1, 1),), sp.S.Half),)
 
 
+def test_latex_roots_and_quoted_names():
+    system = read(r"\dot x = \sqrt{\frac{a}{b}} x + \frac{\sqrt{k}}{2} - k(x + 1) + \sin{t}")
+    assert system.matrix == {(0, 0): sp.sqrt(a / b) - k}
+    assert system.forcing == (sp.sqrt(k) / 2 - k + sp.sin(t),)
+    assert read('dx/dt = Symbol("a:k[1]")').forcing == (sp.Symbol("a:k[1]"),)
+
+
+@pytest.mark.parametrize("term", [sp.Integral(x(t), t), sp.IndexedBase("k")[t]])
+def test_no_object_hides_a_state_or_the_time(term):
+    with pytest.raises(InputError):
+        read(Eq(x(t).diff(t), term))
+
+
 def test_outputs_conditions_and_doses():
     system = read(
         "c' = -k*C + u(t); C = c/V; E = C^2; c(0) = c(T) + D; c += D at 0, 12\n"
@@ -142,6 +155,8 @@ def test_values_go_in_before_linearity_is_checked():
         (r"\dot x = H(t - 1)", "column 10: unknown function H"),
         (r"\dot x = \int x", "unknown command"),
         ("DADT(1) = -A(1); DADT(2) = A(1)", "comment"),
+        ("x' = x : V", "expected an operator or '='"),
+        (r"\dot x = \delta(t)", "impulse"),
         ("a(n+1) = a(n)^2", "not linear"),
         ("a(n+1) = a(2*n)", "whole number"),
         ("a(n+1) = r(n+1)*a(n)", "unknown function r"),

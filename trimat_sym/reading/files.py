@@ -62,8 +62,8 @@ def read_open_file(file: Any) -> tuple[str | bytes, str]:
 
 
 def read_statements(given: Any, encoding: str | None) -> Text:
-    """Text with an equals sign as it is, or else what a path or an open file holds."""
-    if isinstance(given, str) and "=" in given and not os.path.isfile(given):
+    """Text with = or <- as it is, or else what a path or an open file holds."""
+    if isinstance(given, str) and re.search("=|<-", given) and not os.path.isfile(given):
         return as_text(given)
     if isinstance(given, str | os.PathLike):
         return decode(read_bytes(os.fsdecode(given)), os.fsdecode(given), encoding)

@@ -69,7 +69,8 @@ def first_order(model: Model, chains: Chains, unknowns: Mapping[Expr, Expr]) -> 
         for x, slope in zip(chain[:-1], [*chain[1:-1], last], strict=True)
     ]
     index = {x: n for n, (x, _, _) in enumerate(rows)}
-    matrix, forcing = {}, []
+    matrix: dict[tuple[int, int], Expr] = {}
+    forcing = []
     for n, (_, slope, fault) in enumerate(rows):
         weights, rest = linear(slope, index, fault)
         matrix |= {(n, index[x]): w for x, w in weights.items() if w != 0}

@@ -36,7 +36,12 @@ def from_latex(text: Respelled) -> Respelled:
     text = text.sub(rf"_\{{{_FONT}\{{(\w+)\}}\}}|_{_FONT}\{{(\w+)\}}", r"_{\1\2}")
     text.refuse(r"[_^]\d\d", "TeX takes the second digit as a factor; write k_{12} or x^{12}")
     text.refuse(r"\d *\\[dt]?frac *\{\d+\} *\{\d+\}", "this can be a mixed number or a product")
-    return _groups(_names(text))
+    text = _groups(_names(text))
+    if not text.has(r"delta'|d *delta"):
+        text.refuse(
+            r"\bdelta\(", "this can be an impulse or a factor; write DiracDelta(...) or \\cdot"
+        )
+    return text
 
 
 def _names(text: Respelled) -> Respelled:
@@ -59,7 +64,9 @@ def _names(text: Respelled) -> Respelled:
         if x["slash"]:
             return " " + x[0]
         found = spelled(x[0])
-        if found in ("frac", "dfrac", "tfrac", "sqrt"):
+        if x[0] == "\\sqrt" and not re.match(r" *\{", x.string[x.end() :]):
+            raise text.error(x.start(), "write a root as \\sqrt{x} or as x^{1/3}")
+        if found in ("frac", "dfrac", "tfrac"):
             return None
         if found in FUNCTIONS and len(found) > 1:
             if not re.match(r" *[({]", x.string[x.end() :]):
@@ -83,23 +90,21 @@ def _names(text: Respelled) -> Respelled:
         rf"|(?:Heaviside|DiracDelta|exp|sin|cos|log|ln)(?=\()|(?<=\d)(?P<ten>[eE])(?=[-+]?\d)|{name}",
         lambda x: None if x["ten"] else rule(x),
     )
-    return text.sub(rf"\b({'|'.join(FUNCTIONS)}) *\{{([^{{}}]*)\}}", r"\1(\2)")
+    return text.sub(rf"\b({'|'.join(FUNCTIONS)}) *\{{", r"\1(")  # its brace closes as any other
 
 
 def _groups(text: Respelled) -> Respelled:
     """Fractions, roots and braces as brackets. A space before one keeps it from being a call."""
-    text = text.sub(r"\\[dt]?frac *(\d)(\d)", r" (\1/\2)").sub(r"\\sqrt *(?=\{)", " sqrt@")
-    content, signs = text.content, {}
+    text = text.sub(r"\\[dt]?frac *(\d)(\d)", r" (\1/\2)")
+    content, signs = text.content, dict[int | None, str]()
     for x in re.finditer(r"\\[dt]?frac *", content):
         middle = closing(content, x.end()) if content.startswith("{", x.end()) else None
         below = re.compile(r" *\{").match(content, middle + 1) if middle else None
         if not below or (end := closing(content, below.end() - 1)) is None:
             raise text.error(x.start(), "a fraction is written as \\frac{a}{b}")
         signs |= {x.start(): " (", middle: ")/", end: "))"}
-    plain = {"{": " (", "}": ")", "@{": "("}
+    plain = {"{": " (", "}": ")"}
     kept = r"_\{[^{}]*\}|\^\{\(\d+\)\}"  # indices of sequences, and orders of derivatives
-    text = text.sub(
-        rf"{kept}|\\[dt]?frac|@?\{{|\}}", lambda x: signs.get(x.start(), plain.get(x[0]))
-    )
+    text = text.sub(rf"{kept}|\\[dt]?frac|\{{|\}}", lambda x: signs.get(x.start(), plain.get(x[0])))
     text.refuse(r"\\", "this command is not understood")
     return text

@@ -23,6 +23,14 @@ _SHIFT = rf" *({NAME}) *[-+] *\d+ *"
 def plain(typed: Text, time: str) -> tuple[Respelled, str, Dialect]:
     """The text, the name of its independent variable, and how its products are written."""
     text = Respelled.of(typed).blank("#.*")
+    quoted: list[str] = []
+
+    def hidden(match: re.Match[str]) -> str:  # no rule may touch a name in quotes
+        quoted.append(match[0])
+        return f"\ue000{len(quoted) - 1}\ue000"
+
+    text.refuse("\ue000", "this character is not understood")
+    text = text.sub(r'Symbol\("[^"\n]*"\)', hidden)
     latex = text.blank("%.*").has(r"\\[A-Za-z\\]")
     if latex:
         text = from_latex(text)
@@ -40,7 +48,8 @@ def plain(typed: Text, time: str) -> tuple[Respelled, str, Dialect]:
     if time == "t" and (found := _variable(text)) != time:
         note(f"{found} is read as the independent variable")
         time = found
-    return _subscripts(text, time), time, Dialect(juxtaposed=latex or wolfram, wolfram=wolfram)
+    text = _subscripts(text, time).sub(r"\ue000(\d+)\ue000", lambda x: quoted[int(x[1])])
+    return text, time, Dialect(juxtaposed=latex or wolfram, wolfram=wolfram)
 
 
 def _nonmem(text: Respelled, time: str) -> Respelled:
@@ -90,8 +99,9 @@ def _signs(text: Respelled, time: str) -> Respelled:
     if text.has(r"/dt *=.*: *\w"):
         text.refuse(r"\bxi(?:_\w+)?\b", "xi is Brian's noise; stochastic equations are not solved")
         text.refuse(r"\(unless refractory", "a refractory period is an event, and is not solved")
-    unit = r":[\w \t*/^.()-]*(?=$|;)"
-    text = text.blank(rf"^[ \t]*{NAME} *{unit}").blank(unit).sub(":", ";")
+        unit = r":(?:[\w \t*/^.()]|(?<=[*^(])-)*(?=$|;)"
+        text = text.blank(rf"^[ \t]*{NAME} *{unit}").blank(unit)
+    text = text.sub(":", ";")  # as Maple ends a statement
     brackets = set()
     for x in re.finditer(rf"{_START}([\[{{])", text.content, re.MULTILINE):
         end = closing(text.content, x.start(1))
@@ -101,7 +111,7 @@ def _signs(text: Respelled, time: str) -> Respelled:
 
 
 def _matlab(text: Respelled) -> Respelled:
-    text = text.blank(r"^[ \t]*syms [\w (),]*(?=$|;)").sub(r"(?<![\d.])\.(?=[*/^])", "")
+    text = text.blank(r"^[ \t]*syms [\w (),]*(?=$|;)").sub(r"(?<=[\w) ])\.(?=[*/^])", "")
     text = text.sub(
         rf"\bdiff\( *({NAME}) *(?:, *(\d{{1,3}}) *)?\)", lambda x: x[1] + "'" * int(x[2] or 1)
     )

@@ -9,6 +9,7 @@ import sympy
 from sympy import Basic, Derivative, Expr, S, Subs
 
 from ..support.errors import InputError, InputTypeError
+from ..symbolic.stand_ins import check_indices
 from .objects import read_value
 from .statements import Fault, Model, Running, Statement, calls, first_that_holds, indicator
 from .vocabulary import Vocabulary
@@ -36,6 +37,7 @@ def sympy_model(given: Any, time_name: str, vocabulary: Vocabulary) -> Model:
     for x in model.parameters:
         if x.name in orders or x.name == time.name:
             raise InputError(f"two different things in the equations are named {x.name}")
+    check_indices(model.parameters, time, "the variable")
     vocabulary.learn(model.parameters)
     return model
 
@@ -81,6 +83,11 @@ def _converted(expr: Expr, time: Expr, orders: dict[str, int], fault: Fault) -> 
             raise fault(f"{x} is no derivative of a function of one variable")
         return str(x.expr.name + "'" * x.derivative_count)
 
+    for x in expr.atoms(sympy.Integral, sympy.Sum, sympy.Product):
+        if calls(x):
+            raise fault(
+                f"{x} is an integral, sum or product of an unknown function; it is not read"
+            )
     values = {}
     for x in expr.atoms(Subs):
         if not isinstance(x.expr, Derivative) or x.variables != x.expr.variables[:1]:
