@@ -84,7 +84,7 @@ class Composite(Result):
         own = [*(x for piece in self.pieces for x in piece.cells.values()), *ends, *self.needs]
         found = self.extra_symbols.union(*(x.free_symbols for x in own), self.caption.times)
         return (
-            found.union(self.caption.symbols, *(x.symbols for x in self.parts)) - self.slots.keys()
+            found.union(self.caption.symbols, *(x.symbols for x in self.parts)) - set(self.slots)
         )
 
     def places(self) -> list[Place]:
