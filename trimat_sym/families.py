@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import sympy
-from sympy import Basic, Expr, ImmutableMatrix, S, Symbol
+from sympy import Basic, Expr, ImmutableMatrix, Integer, S, Symbol
 
 from .closed_form import ClosedForm
 from .decomposition import Decomposition, decompose
@@ -48,7 +48,7 @@ def proved(rules: Rules, f: Function | None) -> Entry | None:
         if theta.term is None:
             return None
         general = Function("apply", sympy.Function("f")(X))
-        tried = f or (Function("power", S(3)) if theta.exponential else general)
+        tried = f or (Function("power", Integer(3)) if theta.exponential else general)
         entry = entries.entry_of(rules, theta, tried)
         if entry is None or not agrees(rules, tried, entry):
             return None
@@ -103,7 +103,7 @@ class Family:
         """The logarithm that takes each λ to log λ + 2πi·branch."""
         if not hasattr(branch, "__index__"):
             raise InputTypeError(f"a family takes one integer as its branch, not {branch!r}")
-        return self._close("log", S(operator.index(branch)))
+        return self._close("log", Integer(operator.index(branch)))
 
     def power(self, p: ScalarLike) -> FamilyForm:
         """The principal power B^p."""

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import sympy
-from sympy import Add, Expr, Float, I, Lt, Symbol
+from sympy import Add, Expr, Float, Gt, I, Lt, Symbol
 
 from ..fields.polynomials import Z
 from ..fields.roots import RootSum, coefficients_of, roots_of
@@ -124,10 +124,12 @@ def _in_doubles(expr: Expr, known: dict[Expr, Expr]) -> Expr:
             known[expr] = _rounded(expr)
         elif isinstance(expr, RootSum):
             known[expr] = Add(*(_in_doubles(term, known) for term in _terms(expr)))
-        elif isinstance(expr, sympy.Piecewise) and all(x.func is Lt for _, x in expr.args[:-1]):
+        elif isinstance(expr, sympy.Piecewise) and all(
+            x.func in (Lt, Gt) for _, x in expr.args[:-1]
+        ):
             value = _in_doubles(expr.args[-1].expr, known)
             for piece, when in expr.args[-2::-1]:
-                value = Before(*(_in_doubles(x, known) for x in (*when.args, piece)), value)
+                value = Before(*(_in_doubles(x, known) for x in (when.lts, when.gts, piece)), value)
             known[expr] = value
         elif isinstance(expr, sympy.Integral):
             raise InputError(

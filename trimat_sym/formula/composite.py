@@ -7,7 +7,7 @@ keeps the whole right where rates meet. With no parts, it is a matrix of plain e
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -83,9 +83,7 @@ class Composite(Result):
         ends = [x.until for x in self.pieces if x.until is not None]
         own = [*(x for piece in self.pieces for x in piece.cells.values()), *ends, *self.needs]
         found = self.extra_symbols.union(*(x.free_symbols for x in own), self.caption.times)
-        return (
-            found.union(self.caption.symbols, *(x.symbols for x in self.parts)) - set(self.slots)
-        )
+        return found.union(self.caption.symbols, *(x.symbols for x in self.parts)) - set(self.slots)
 
     def places(self) -> list[Place]:
         if self.caption.is_column:
@@ -105,14 +103,15 @@ class Composite(Result):
 
     def filled(self, expr: Expr, names: RootNaming | None = None) -> Expr:
         """With the parts' entries in place of the slots."""
-        values: dict[Expr, Expr] = {}
-        for k, places in self.used([expr]).items():
+        if expr in self.slots:
+            k, place = self.slots[expr]
             part = self.parts[k]
-            named = [multiplied(part.arranged(*p, names)) for p in places] if names else None
-            values |= dict(
-                zip((slot(k, *p) for p in places), named or part.entries(places), strict=True)
-            )
-        return expr.xreplace(values)
+            return multiplied(part.arranged(*place, names)) if names else part.entries([place])[0]
+        if expr.free_symbols.isdisjoint(self.slots):
+            return expr
+        if expr.is_Add:
+            return multiplied(self._arranged(expr, names or {}))
+        return expr.func(*(self.filled(x, names) for x in expr.args))
 
     def entries(self, places: Sequence[Place]) -> list[Expr]:
         return [self._entry(place) for place in places]
@@ -132,22 +131,30 @@ class Composite(Result):
     def _arranged(self, cell: Expr, names: RootNaming) -> Arranged:
         """The terms of the parts, where the cell is a sum of their multiples; like ones joined."""
         like: dict[Expr, list[Expr]] = {}
-        for summand in Add.make_args(cell):
-            factor, rest = summand.as_independent(*self.slots, as_Add=False)
+        summands = list(self._summands(cell))
+        for factor, rest in summands:
             if rest in self.slots:
                 k, place = self.slots[rest]
                 front, terms = self.parts[k].arranged(*place, names)
-                if summand is cell:
+                if len(summands) == 1:
                     return Arranged(factor * front, terms)
                 for coefficient, value in terms:
                     like.setdefault(value, []).append(factor * front * coefficient)
             elif rest is S.One:
-                factor, rest = summand.as_independent(*self.caption.times, as_Add=False)
+                factor, rest = factor.as_independent(*self.caption.times, as_Add=False)
                 like.setdefault(rest, []).append(factor)
             else:
                 like.setdefault(self.filled(rest, names), []).append(factor)
         terms = [Term(Add(*coefficients), value) for value, coefficients in like.items()]
         return Arranged(S.One, [x for x in terms if 0 not in x])
+
+    def _summands(self, cell: Expr) -> Iterator[tuple[Expr, Expr]]:
+        """Pairs of a factor without slots, and the rest."""
+        for summand in Add.make_args(cell):
+            held = summand.free_symbols & self.slots.keys()
+            factor, rest = summand.as_independent(*held, as_Add=False) if held else (summand, S.One)
+            inner = self._summands(rest) if rest.is_Add else [(S.One, rest)]
+            yield from ((factor * x, y) for x, y in inner)
 
     def conditions(self, places: Sequence[Place] | None = None) -> tuple[Basic, ...]:
         cells = self._cells_at(self.places() if places is None else places)

@@ -135,8 +135,10 @@ class Rewriting:
             gain = max(_GAIN, given.size // 16)
             shorter = [x for x in plain if max(given.size - x.size, given.brief - x.brief) >= gain]
             plain = [self._under_one_root(given), *shorter]
-        hyperbolic = paired(waves, True)
-        return Options(given, plain, () if hyperbolic is waves else self._forms(hyperbolic))
+        inner = [_inner_pairs(x) for x in waves]
+        hyperbolic = paired(inner, True)
+        same = hyperbolic is inner and all(x is y for x, y in zip(inner, waves, strict=True))
+        return Options(given, plain, () if same else self._forms(hyperbolic))
 
     def _forms(self, terms: Sequence[Term]) -> list[Term]:
         if self._zeros:  # the constant part may shorten as a whole
@@ -148,6 +150,15 @@ class Rewriting:
         if (whole := over_exponentials(terms)) is not None:
             best = shortest(best, self.polish(whole))
         return [best, *map(self.polish, differences(terms))]
+
+
+def _inner_pairs(term: Term) -> Term:
+    """With cosh and sinh for the sums of two exponentials among its factors."""
+    for factor, e in term.powers:
+        if isinstance(factor, Sum) and factor.mode and len(factor.terms) == 2:
+            pair = paired(factor.terms, True)
+            term = term if pair is factor.terms else term / single(factor, e) * total(pair) ** e
+    return term
 
 
 def _is_number(term: Term) -> bool:

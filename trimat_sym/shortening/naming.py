@@ -76,8 +76,8 @@ def _candidates(whole: Sequence[Term], times: Collection[str]) -> Iterator[tuple
             sums.setdefault(shape, []).append(x)
     for key, factor in factors.items():
         uses = len(holders[key])
-        if is_call(factor, sympy.floor) and uses > 1:  # the number of doses so far
-            yield sum(x.size for x in whole), single(factor)
+        if _kind(single(factor)) == "count" and uses > 1:  # the number of doses so far
+            yield sum(x.size for x in whole) + factor.size, single(factor)
         if key in radicands or not _deserves(factor, uses):
             continue
         value = single(factor)
@@ -205,7 +205,7 @@ def give_letters(
 
 def _kind(value: Term) -> str:
     factors = [x for x, e in value.powers if e > 0]
-    if any(is_call(x, sympy.floor) for x in factors):
+    if any(is_call(x, sympy.floor, sympy.Min) for x in factors):
         return "count"
     if not value.mode:
         return "root" if any(is_call(x, sympy.sqrt) for x in factors) else "sum"

@@ -48,6 +48,10 @@ def nonzero(expr: Expr) -> list[Basic]:
         return [condition for factor in expr.args for condition in nonzero(factor)]
     if expr.is_Pow and expr.exp.is_Rational and not isinstance(expr.base, sympy.gamma):
         return nonzero(expr.base) if expr.exp > 0 else []
+    if expr.is_Add and len(expr.args) == 2:  # 1 − exp(x) vanishes at no real x but 0
+        number, rest = expr.as_coeff_Add()
+        if number and isinstance(growth := -rest / number, sympy.exp) and growth.exp.is_real:
+            return nonzero(growth.exp)
     if not expr.free_symbols:
         return [] if is_zero(expr) is False else [_unequal(expr)]
     return [] if isinstance(expr, sympy.exp) or expr.is_zero is False else [_unequal(expr)]

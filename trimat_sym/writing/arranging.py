@@ -169,7 +169,8 @@ class Arranger:
         # A sum of fractions stands beside a fraction, not on top of it.
         beside: list[Node]
         beside = [x for x in upper if lower and isinstance(x, Sum) and _has_fraction(x)]
-        beside += [parts[i][0] for i in last if parts[i][0] not in beside]
+        if not any(x.is_Pow and isinstance(x.base, Modes) for x in factors):
+            beside += [parts[i][0] for i in last if parts[i][0] not in beside]
         upper, after = [x for x in upper if x not in beside], [*beside, *after]
         if coefficient.is_Rational:
             if apart and abs(coefficient.p) != 1 and coefficient.q != 1 and not lower:
@@ -225,7 +226,7 @@ class Arranger:
         if isinstance(call, sympy.Function | sympy.Max | sympy.Min) and all(
             isinstance(arg, Expr) for arg in call.args
         ):
-            args = tuple(map(self.node, call.args))
+            args = tuple(map(self._exponent if call.func is sympy.exp else self.node, call.args))
             return Call(call.func.__name__, args, order, foreign=not is_builtin(call.func))
         return Leaf(self.names(expr))
 
@@ -233,6 +234,17 @@ class Arranger:
         *inner, (s, low, high) = (expr := _with_named_variables(expr)).limits
         body = expr.func(expr.function, *inner) if inner else expr.function
         return Bounded("int", *map(self.node, (s, low, high, body)))
+
+    def _exponent(self, expr: Expr) -> Node:
+        """−k(t − T), in which time runs forward, and not k(T − t)."""
+        spans = [x for x in Mul.make_args(expr) if x.is_Add and x.has(*self._times)]
+        if len(spans) != 1 or not expr.is_Mul:
+            return self.node(expr)
+        factors = list(expr.args)
+        if all(x.as_coeff_Mul()[0] < 0 for x in spans[0].args if x.has(*self._times)):
+            factors[factors.index(spans[0])] = sympy.Add(*(-x for x in spans[0].args))
+            factors.append(S.NegativeOne)
+        return total([self.product(factors)])
 
     def _over_roots(self, expr: RootSum) -> Node:
         q, body = expr.in_z()

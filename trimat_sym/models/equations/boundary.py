@@ -79,7 +79,7 @@ def initial_states(start: Start, course: Course) -> tuple[Matrix, list[Basic]]:
         raise InputError(f"{_NOT_UNIQUE}: either none satisfies them, or many do")
     values = A.adjugate(method="berkowitz") * b / determinant
     # Slots keep the values right where rates meet. Numbers and polynomials do not need them.
-    if system.discrete or not fill(A).free_symbols:
+    if system.discrete or not any(fill(x).free_symbols for x in A):
         values = values.applyfunc(lambda x: x if is_open(y := fill(x)) else _tidied(x, y, system))
     solved = initial.xreplace(dict(zip(unknown.values(), values, strict=True)))
     return solved, [Ne(determinant, 0, evaluate=False)] * is_open(solved)

@@ -96,7 +96,7 @@ class Course:
         size, t = len(initial), self._t
         known = [S.Zero if is_open(x) else x for x in initial]
         rest = [n for n, x in enumerate(initial) if is_open(x)]
-        units = [[S(int(n == m)) for n in range(size)] for m in rest]
+        units = [[sympy.Integer(int(n == m)) for n in range(size)] for m in rest]
         weights = Matrix([*(initial[n] for n in rest), 1])
         if not (rest or any(x != 0 for x in (*known, *stage.forcing))):
             return sympy.zeros(size, 1)

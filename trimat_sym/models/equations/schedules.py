@@ -50,7 +50,10 @@ class Schedule:
         self.stages = []
         for i, time in enumerate(times):
             later = times[i + 1 :]
-            now = {h: S(int(rises != _among(at, later))) for h, (at, rises) in steps.items()}
+            now = {
+                h: sympy.Integer(int(rises != _among(at, later)))
+                for h, (at, rises) in steps.items()
+            }
             entries = {p: y for p, x in system.matrix.items() if (y := x.xreplace(now)) != 0}
             due, jump = [x for x in doses if _among(x.first, [time])], sympy.zeros(len(forcing), 1)
             for dose in (x for x in due if x.period is None):
@@ -92,9 +95,7 @@ class Schedule:
         if slope.has(t):
             raise InputError(f"the argument of {step.func}({argument}) must be linear in {t}")
         if not (sign := self.system.assumptions.sign(slope)):
-            raise InputError(
-                f"{step} needs the sign of {slope}; give it with {option('assume')}"
-            )
+            raise InputError(f"{step} needs the sign of {slope}; give it with {option('assume')}")
         return sympy.expand(-argument.subs(t, 0) / slope), sign > 0
 
     def _compare(self, a: Expr, b: Expr) -> int:
