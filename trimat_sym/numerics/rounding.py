@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from functools import reduce
 from typing import Any, NamedTuple
 
-from sympy import Expr, Integral, Min, floor
+from sympy import Expr, Integral, Min, Pow, floor
 
 from ..symbolic.known_functions import BY_CLASS, rewritten
 from .digits import certain_value
@@ -93,20 +93,23 @@ class Estimator:
         for end in (a, b):
             if np.any(end.error > TINY):
                 edge = self.with_values({s: end})(f)
-                error = error + abs(edge.value) * end.error
+                error = error + np.where(end.value == 0, 0, abs(edge.value) * end.error)
         missed = (value == 0) & (a.value != b.value)  # all nodes may lie beside a narrow peak
-        return value, np.where(missed, np.inf, error + gap)
+        return np.where(a.value == b.value, 0, value), np.where(missed, np.inf, error + gap)
 
     def _rule(self, f: Expr, s: Expr, a: Any, b: Any, panels: int) -> tuple[Any, Any]:
         np = self._np
         point = (y.value for x, y in self._known.items() if x.is_Symbol)
         axes = (-1,) + (1,) * max(map(np.ndim, (a, b, *point)))
         nodes, weights = (x.reshape(axes) for x in np.polynomial.legendre.leggauss(_NODES))
+        # A root of s may be singular at the start, so the nodes crowd there.
+        q = 16 if any(x.base == s and not x.exp.is_Integer for x in f.atoms(Pow)) else 1
         width, value, error = (b - a) / panels, 0.0, 0.0
         for i in range(panels):
-            at = a + width * (i + (nodes + 1) / 2)
+            v = (i + (nodes + 1) / 2) / panels
+            at, w = a + (b - a) * v**q, weights * q * v ** (q - 1)
             x, e = self.with_values({s: Rounded(at, EPSILON * abs(at))})(f)
-            value, error = value + (weights * x).sum(axis=0), error + (weights * e).sum(axis=0)
+            value, error = value + (w * x).sum(axis=0), error + (w * e).sum(axis=0)
         return value * width / 2, error * abs(width) / 2
 
     def _counted(self, expr: Expr) -> tuple[Any, Any]:

@@ -8,6 +8,7 @@ Z as its upper limit. For a point c of Z on the path, it lies in its value at c 
 from __future__ import annotations
 
 from functools import lru_cache
+from math import lcm
 from typing import TYPE_CHECKING, Any
 
 import flint
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 MOST_BITS = 4096
 _HOPELESS_BITS = 256  # if a value is not finite here, more bits will not help
+_HIGHEST_ROOT = 30
 _MEROMORPHIC = {"exp", "erf", "erfc", "erfi", "gamma", "sinc"}
 _MEROMORPHIC |= {x + h for x in ("sin", "cos", "tan", "cot", "sec", "csc") for h in ("", "h")}
 
@@ -62,7 +64,30 @@ def integral(expr: Any, evaluate: Evaluator) -> acb:
 
 
 def _along(f: Expr, s: Expr, a: acb, b: acb, evaluate: Evaluator, **options: Any) -> acb:
-    return acb.integral(lambda x, analytic: evaluate.at(s, x, analytic)(f), a, b, **options)
+    f, is_real = _with_sinc(f, s), False
+    if a.is_zero() and b.imag.is_zero() and b.real > 0 and (smooth := _without_roots(f, s)):
+        f, s, q = smooth
+        b, is_real = b.root(q), bool(f.is_real)
+    value = acb.integral(lambda x, analytic: evaluate.at(s, x, analytic)(f), a, b, **options)
+    return acb(value.real) if is_real else value
+
+
+@lru_cache(maxsize=256)
+def _with_sinc(f: Expr, s: Expr) -> Expr:
+    """Balls cannot see that sin(s)/s is bounded at 0."""
+    waves = (x for x in f.atoms(sympy.sin) if not (x.args[0] / s).has(s))
+    return f.xreplace({x: x.args[0] * sympy.sinc(x.args[0]) for x in waves}) if f.has(1 / s) else f
+
+
+@lru_cache(maxsize=256)
+def _without_roots(f: Expr, s: Expr) -> tuple[Expr, Expr, int] | None:
+    """The integrand in u, with s = u^q. That makes s^(−1/2) analytic at 0, or at least bounded."""
+    powers = [x.exp for x in f.atoms(sympy.Pow) if x.base == s and not x.exp.is_Integer]
+    if not powers:
+        return None
+    q = min(lcm(*(x.q if x.is_Rational else _HIGHEST_ROOT for x in powers)), _HIGHEST_ROOT)
+    u = sympy.Dummy(positive=True)
+    return sympy.expand_mul(q * u ** (q - 1) * f.xreplace({s: u**q})), u, q
 
 
 def _inner(f: Expr, s: Expr, low: Expr, high: Expr, evaluate: Evaluator) -> acb:

@@ -95,7 +95,7 @@ class OverRoots:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Bounded:
-    """The "sum", the "prod" or the "int" of `body`, as `variable` runs from `low` to `high`."""
+    """The "sum", "prod" or "int" of `body`, as `variable` runs from `low` to `high`."""
 
     kind: str
     variable: Node
@@ -106,7 +106,7 @@ class Bounded:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Operated:
-    """The "derivative" of `body`, at `end` if there is one; its "integral" from 0; or its "limit"."""
+    """The "derivative" of `body`, perhaps at `end`; its "integral" from 0; or its "limit"."""
 
     kind: str
     variable: Node

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 import sympy
-from sympy import Basic, Dummy, Expr, Gt, Lt, Mul, Ne, S, cos, exp, log, pi, sin
+from sympy import Basic, Dummy, Expr, Ge, Gt, Lt, Mul, Ne, S, cos, exp, log, pi, sin
 
 from ...fields.zero import is_zero
 
@@ -53,14 +53,14 @@ def nonzero_between(c: Expr, t: Expr, start: Expr) -> list[Basic] | None:
         return []
     if start.is_number and c.free_symbols == {t} and (zeros := _zeros(c, t, start)) is not None:
         below, above = [x for x in zeros if x <= start], [x for x in zeros if x > start]
-        bounds = [(Gt, max(below))] if below else []
+        bounds = [(Ge if max(below) == start else Gt, max(below))] if below else []
         bounds += [(Lt, min(above))] if above else []
         return [relation(t, x, evaluate=False) for relation, x in bounds]
     if not _is_monotone(c, t, start):
         return None
     first = c.subs(t, start)
     if is_zero(first):
-        return [Gt(t, start, evaluate=False)]
+        return [Ge(t, start, evaluate=False)]
     if first.is_positive or first.is_negative:
         return [Gt(c if first.is_positive else -c, 0, evaluate=False)]
     return [Ne(first, 0, evaluate=False), Gt(c / first, 0, evaluate=False)]
@@ -95,7 +95,7 @@ def _is_monotone(c: Expr, t: Expr, start: Expr) -> bool:
 def tightest(needs: Iterable[Basic], t: Expr) -> list[Basic]:
     """Without the numerical bounds on t that others imply."""
     needs = list(dict.fromkeys(needs))
-    for kind, pick in ((Gt, max), (Lt, min)):
+    for kind, pick in ((Gt | Ge, max), (Lt, min)):
         bounds = [x for x in needs if isinstance(x, kind) and x.lhs == t and x.rhs.is_number]
         best = pick(bounds, key=lambda x: x.rhs, default=None)
         needs = [x for x in needs if x not in bounds or x is best]

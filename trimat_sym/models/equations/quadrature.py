@@ -112,7 +112,7 @@ class Integrator:
         if F.has(sympy.I) and not f.has(sympy.I):
             return None
         F = F.replace(lambda x: isinstance(x, log) and x.has(s), lambda x: self._from_one(x, s))
-        gap = F.diff(s) - f
+        gap = _with_named_powers(F.diff(s) - f)
         if not guards.is_finite(F) or not (
             sympy.expand(gap) == 0 or Budget().run(lambda: is_zero(sympy.powsimp(gap)))
         ):
@@ -152,6 +152,17 @@ class Integrator:
         if not guards.is_finite(first):
             raise self._divergence(f, s)
         return first
+
+
+def _with_named_powers(expr: Expr) -> Expr:
+    """c^(a + 1) as P·c, with one symbol P for each c^a, so that rational arithmetic decides."""
+    names: dict[tuple[Expr, Expr], Expr] = {}
+
+    def named(power: Expr) -> Expr:
+        whole, rest = power.exp.as_coeff_Add()
+        return names.setdefault((sympy.factor(power.base), rest), Dummy()) * power.base**whole
+
+    return expr.xreplace({x: named(x) for x in expr.atoms(Pow) if not x.exp.is_Number})
 
 
 def _divisors(expr: Expr, t: Expr) -> set[Expr]:
@@ -225,7 +236,8 @@ def _joined(term: Expr, collect: bool = False) -> Expr:
     exponent = Add(*(x.exp for x in factors if isinstance(x, exp)))
     if sum(isinstance(x, exp) for x in factors) > 1 and not exponent.has(log):
         exponent = sympy.expand_mul(exponent)
-    exponent = sympy.factor_terms(exponent) if collect else exponent
+    if collect:  # built anew, since a number before a bracket would not survive pickling
+        exponent = Mul(*Mul.make_args(sympy.factor_terms(exponent)))
     return Mul(*(x for x in factors if not isinstance(x, exp)), exp(exponent))
 
 
