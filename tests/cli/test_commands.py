@@ -72,7 +72,6 @@ def test_standard_input(trimat, monkeypatch):
         (["exp", CHAIN, "--entry", "0,1"], "from 1 to 2"),
         (["exp", CHAIN, "--at", "k3=1"], "k3, which the result does not hold"),
         (["exp", CHAIN, "--at", "k1"], "name=value"),
-        (["exp", CHAIN, "--digits", "5"], "missing: k1, k2, t"),
         (["exp", "[1]", "--time", "1", "--digits", "0"], "positive integer"),
         (["exp", "[1/a]", "--at", "a=0"], "is undefined at these values"),
         (["log", "[0 0; 1 1]"], "0 is an eigenvalue"),

@@ -198,6 +198,16 @@ def test_discretize_is_its_integrals():
     assert "B_d" in Bd.write() and "Q_{d}" in Qd.latex()
 
 
+def test_process_noise_in_generated_code_where_the_formula_cancels():
+    Qd = tm.discretize("[0 1 0; 0 0 1; 0 0 -a]", None, "[0 0 0; 0 0 0; 0 0 1]", "T")[2]
+    T, a, module = mpmath.mpf(2) ** -7, mpmath.mpf(2) ** -6, {}
+    exec(Qd.code(), module)
+    A = mpmath.matrix([[0, 1, 0], [0, 0, 1], [0, 0, -a]])
+    wanted = area(lambda s: (x := mpmath.expm(s * A)[:, 2]) * x.T, T)
+    got = module["expm"](float(T), float(a))
+    assert all(abs(got[n, m] / wanted[n, m] - 1) < 1e-12 for n in range(3) for m in range(3))
+
+
 @pytest.mark.parametrize("steps", [False, True])
 @few
 @given(small)

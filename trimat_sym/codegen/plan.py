@@ -70,8 +70,9 @@ def plan(result: Result, entry: Place | None, reserved: Iterable[str]) -> Plan:
         }
     if flow and (readout := flow.readout):
         weights = {
-            ((n, m), (i, j)): readout.rows[n][i] * readout.columns[m][j]
-            for n, m in places
+            (place, (i, j)): readout.rows[n][i] * readout.columns[m][j]
+            for place in places
+            for n, m in [flow.picks[place] if flow.picks else place]
             for i, j in readout.sources(n, m)
             if flow.spectrum.reaches(i, j)
         }

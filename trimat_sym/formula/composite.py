@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 import sympy
@@ -20,7 +21,7 @@ from ..spectrum.system import System
 from ..support.errors import DomainError
 from ..support.notes import option
 from ..symbolic import guards
-from .result import Caption, Interval, Place, Result, RootNaming
+from .result import Caption, Flow, Interval, Place, Result, RootNaming
 from .root_terms import RootTerms
 from .terms import Arranged, Term, multiplied
 
@@ -236,6 +237,17 @@ class Composite(Result):
         used = self.used(self._cells_at([place])).items()
         found = {x.roots.polynomial for k, ps in used for p in ps for x in self.parts[k].roots(p)}
         return [x for q, x in self._roots.items() if q in found]
+
+    def flow(self) -> Flow | None:
+        """That of its one part, if each cell is just an entry of that."""
+        cells, (rows, columns) = self.pieces[0].cells, self.shape
+        if len(self.parts) != 1 or len(self.pieces) > 1 or self.needs:
+            return None
+        flow = self.parts[0].flow()
+        picked = all(cells.get(p) in self.slots for p in product(range(rows), range(columns)))
+        if not (flow and flow.readout and picked) or flow.picks:
+            return None
+        return flow._replace(picks={place: self.slots[x][1] for place, x in cells.items()})
 
     def in_intervals(self) -> tuple[Result, Sequence[Interval]]:
         if len(self.pieces) == 1:

@@ -1,9 +1,9 @@
 """The limit of a result as the time grows.
 
 An entry is split into modes, the terms of one eigenvalue each, and a rest. The terms at the
-eigenvalue 0 (for steps, 1) belong to the rest. Each mode must decay or cancel, and the limit is that
-of the rest. It stays right where eigenvalues meet: the entry's Laplace transform has no poles but
-those of its modes, so the conditions need not keep them apart. Each entry is decided when it is
+eigenvalue 0 (for steps, 1) belong to the rest. Each mode must decay or cancel, which leaves the
+limit of the rest. It stays right where eigenvalues meet: the entry's Laplace transform has no poles
+but those of its modes, so the conditions need not keep them apart. Each entry is decided when it is
 asked for, since one may converge though another does not.
 """
 

@@ -34,7 +34,7 @@ Interval = tuple[Expr | None, Expr | None]  # from, and up to but not at; None f
 
 
 class Operation(NamedTuple):
-    """A "derivative" at `end`, an "integral" from 0 to it, a "sum" up to but not at it, or a "limit"."""
+    """A "derivative" at `end`, an "integral" from 0 to it, a "sum" below it, or a "limit"."""
 
     kind: str
     variable: Expr
@@ -117,6 +117,7 @@ class Flow(NamedTuple):
     spectrum: Spectrum
     time: Expr
     readout: Readout | None
+    picks: Mapping[Place, Place] | None = None  # the readout's entry for each of the result's
 
 
 class Result(ABC):

@@ -184,7 +184,9 @@ def _product(*factors: Expr) -> Expr:
     flat = [x for factor in factors for x in Mul.make_args(factor) if x is not S.One]
     if any(x is S.Zero for x in flat):
         return S.Zero
-    return Mul(*sorted(flat, key=lambda x: not x.is_Number), evaluate=False)
+    number = Mul(*(x for x in flat if x.is_Number))  # all but one of them are signs
+    rest = [x for x in flat if not x.is_Number]
+    return Mul(*([] if number is S.One else [number]), *rest, evaluate=False)
 
 
 def _sum(terms: list[Expr]) -> Expr:

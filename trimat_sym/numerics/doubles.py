@@ -97,8 +97,8 @@ def _estimate(np: Any, result: Result, at: Estimator, shape: Any) -> tuple[Round
     if flow := result.flow():
         return _by_squaring(np, flow, at, shape), _SQUARING_TOLERANCE
     cells = {place: at(x) for place, x in result.cells(result.places()).items()}
-    # The terms that would show a closed gap may be gone.
-    gaps = [x for x in result.conditions() if isinstance(x, Ne)]
+    # The terms that would show a closed gap, or a rate that does not decay, may be gone.
+    gaps = [x for x in result.conditions() if x.is_Relational]
     return _where_certain(
         np, _rounded_stack(np, cells, (*shape, *result.shape)), gaps, at
     ), _TOLERANCE

@@ -82,8 +82,8 @@ def write_result(result: Result, request: Request, remarks: Remarks | None = Non
     numbers = None
     if request.digits is not None and request.format != "json":
         stacked, intervals = result.in_intervals()
-        rows = [(n + i * result.shape[0], m) for i in range(len(intervals)) for n, m in places]
-        numbers = dict(zip(rows, decimals(stacked, rows, request.digits), strict=True))
+        wanted = [(n + i * result.shape[0], m) for i in range(len(intervals)) for n, m in places]
+        numbers = dict(zip(wanted, decimals(stacked, wanted, request.digits), strict=True))
     elif request.digits is not None:
         numbers = dict(zip(places, decimals(result, places, request.digits), strict=True))
     if request.format == "json":

@@ -88,7 +88,8 @@ def _of_formula(formula: Formula, x: Expr, caption: Caption) -> Result:
 
 def _of_composite(result: Composite, x: Expr, caption: Caption) -> Composite:
     """The chain rule, in each piece."""
-    parts, slopes = Parts(result.parts), {}
+    parts = Parts(result.parts)
+    slopes: dict[Expr, Expr] = {}
     cells = [cell for piece in result.pieces for cell in piece.cells.values()]
     for k, places in result.used(cells).items():
         if x in (part := parts[k]).symbols:

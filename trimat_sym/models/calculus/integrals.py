@@ -14,7 +14,7 @@ from ...formula.scalar import exponential, power
 from ...spectrum.system import Condition, System, state
 from ...support.errors import InputError
 from ..equations.systems import solve_system
-from .blocks import captioned, packed, unpacked, with_sources
+from .blocks import Entries, captioned, packed, unpacked, with_sources
 
 
 def time_of(result: Result) -> Expr:
@@ -62,7 +62,8 @@ def _of_formula(formula: Formula, t: Expr, steps: bool, caption: Caption) -> Res
         raise _refusal(t, f"its matrix or its weights depend on {t}")
     if clock is None or (speed := clock.diff(t)).has(t):
         raise _refusal(t, f"its exponent is not linear in {t}")
-    start, A = clock.xreplace({t: S.Zero}), source.entries
+    start = clock.xreplace({t: S.Zero})
+    A: Entries = source.entries
     if steps and speed != 1:
         if not (speed.is_Integer and speed > 0):
             raise _refusal(t, f"the exponent {clock} does not rise by a whole number")
@@ -85,7 +86,8 @@ def _of_formula(formula: Formula, t: Expr, steps: bool, caption: Caption) -> Res
 
 def _of_composite(result: Composite, t: Expr, steps: bool, caption: Caption) -> Composite:
     """Part by part, where the cells are sums of their multiples."""
-    parts, areas, cells = Parts(result.parts), {}, result.pieces[0].cells
+    parts, cells = Parts(result.parts), result.pieces[0].cells
+    areas: dict[Expr, Expr] = {}
     for k, places in result.used(cells.values()).items():
         if t in (part := parts[k]).symbols:
             area = parts.add(_accumulated(part, t, steps, part.caption))

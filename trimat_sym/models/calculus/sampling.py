@@ -38,7 +38,7 @@ def process_noise(A: Source, Q: Source, T: Expr) -> Result:
     """
     if Q.size != A.size:
         raise InputError(f"Q has {Q.size} rows, and A has {A.size}")
-    places = list(product(range(A.size), repeat=2))
+    places = list(product(range(A.size), range(A.size)))
     upper = [(n, m) for n, m in places if n <= m]
     for n, m in upper:
         if not is_zero(Q[n, m] - Q[m, n]):
