@@ -14,6 +14,7 @@ import sys
 import time
 from collections import Counter
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import sympy
@@ -60,6 +61,15 @@ def is_linear(system: tuple[Eq, ...]) -> bool:
     return bool(names) and not any(x.has(*names.values()) for x in slopes)
 
 
+@cache
+def number(x: Any) -> Any:
+    """Each integral is taken once, however often it occurs."""
+    if isinstance(x, sympy.Integral):
+        return sympy.sympify(sympy.lambdify([], x, "mpmath")())
+    integrals = {y: number(y) for y in x.atoms(sympy.Integral) if y.is_number}
+    return x.xreplace(integrals).evalf(20)
+
+
 def is_right(system: tuple[Eq, ...], solution: Any) -> bool:
     """The residual vanishes at sample values, by SymPy's own differentiation and quadrature."""
     functions, rng = unknowns(system), random.Random(1)
@@ -82,7 +92,7 @@ def is_right(system: tuple[Eq, ...], solution: Any) -> bool:
         gap = sampled((equation.lhs - equation.rhs).doit())
         derivatives = {x: known[x.expr].diff(t, x.derivative_count) for x in gap.atoms(Derivative)}
         for point in (Rational(9, 10), Rational(6, 5)):
-            numbers = {x: y.subs(t, point).evalf(20) for x, y in (known | derivatives).items()}
+            numbers = {x: number(y.subs(t, point)) for x, y in (known | derivatives).items()}
             terms = sympy.Add.make_args(gap.expand())
             sizes = [complex(x.xreplace(numbers).subs(t, point)) for x in terms]
             if not abs(sum(sizes)) <= 1e-10 * (1 + sum(map(abs, sizes))):

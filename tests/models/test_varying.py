@@ -47,6 +47,7 @@ def assert_right(B, g, start, x0, end, values=None):
         ([[sp.tan(t)]], [1], 0),
         ([[0, 1], [-1, 0]], [0, 1 / sp.cos(t)], 0),
         ([[0, 1], [2 / t**2, -2 / t]], [0, t], 1),  # Euler's equation
+        ([[0, 1], [-1, t]], [t, 1], 1),  # x″ = t·x′ − x, which x = t solves
         ([[-t, 0, 0], [t, -1, 0], [0, 1, -(t**2)]], [0, 0, 0], 0),  # an integral in an integral
         ([[t / (1 + t), 1], [1, 1 - 1 / (1 + t)]], [0, 0], 0),
     ],

@@ -79,7 +79,7 @@ class Integrator:
         """e^(−kt) goes back inside, where it keeps e^(ks) from overflowing."""
         c, varying = _separated(c, self.t)
         decay = Mul(*(x for x in Mul.make_args(varying) if isinstance(x, exp)))
-        body = _joined(decay * shape, collect=True)
+        body = _as_convolution(_joined(decay * shape), s, self.t)
         return c * (varying / decay) * Integral(body, (s, self.start, self.t))
 
     def _closed(self, f: Expr, s: Expr) -> Expr | None:
@@ -230,14 +230,22 @@ def _separated(term: Expr, s: Expr) -> tuple[Expr, Expr]:
     return _joined(c * more * exp(constant)), shape * exp(varying)
 
 
-def _joined(term: Expr, collect: bool = False) -> Expr:
+def _as_convolution(term: Expr, s: Expr, t: Expr) -> Expr:
+    """With e^(λt − λs) written as e^(λ·(t − s))."""
+    for x in Mul.make_args(term):
+        if isinstance(x, exp) and not (rate := x.exp.diff(t)).has(s, t) and rate != 0:
+            rest = sympy.expand(x.exp - rate * (t - s))
+            if not rest.has(s, t):
+                return term.xreplace({x: exp(rest + rate * (t - s))})
+    return term
+
+
+def _joined(term: Expr) -> Expr:
     """A product with its exponentials made one."""
     factors = Mul.make_args(term)
     exponent = Add(*(x.exp for x in factors if isinstance(x, exp)))
     if sum(isinstance(x, exp) for x in factors) > 1 and not exponent.has(log):
         exponent = sympy.expand_mul(exponent)
-    if collect:  # built anew, since a number before a bracket would not survive pickling
-        exponent = Mul(*Mul.make_args(sympy.factor_terms(exponent)))
     return Mul(*(x for x in factors if not isinstance(x, exp)), exp(exponent))
 
 

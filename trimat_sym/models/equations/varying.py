@@ -18,7 +18,7 @@ import sympy
 from sympy import Add, Dummy, Expr, ImmutableMatrix, Ne, S
 from sympy.utilities.iterables import strongly_connected_components
 
-from ...formula.composite import Composite, Parts, Piece
+from ...formula.composite import Composite, Parts, Piece, cells_of
 from ...formula.formula import Formula
 from ...formula.result import Caption, Result
 from ...formula.scalar import exponential
@@ -84,9 +84,20 @@ def by_quadrature(
 def _solved(
     B: Source, forcing: Sequence[Expr], t: Expr, start: Expr, initial: Sequence[Expr]
 ) -> Composite:
-    matrix, data = ImmutableMatrix(B.matrix()), [*B.entries.values(), *forcing, *initial, start]
+    data, P = [*B.entries.values(), *forcing, *initial, start], ImmutableMatrix.eye(B.size)
+    try:
+        groups = _groups(B, t)
+    except InputError as refusal:
+        P = _intercepts(B, t)
+        changed = ((P.diff(t) + P * B.matrix()) * P).applyfunc(sympy.expand_mul)
+        B = Source(B.size, dict(cells_of(changed)), B.labels, B.assumptions)
+        forcing = list(P * ImmutableMatrix(forcing))
+        initial = list(P.xreplace({t: start}) * ImmutableMatrix(initial))
+        try:
+            groups = _groups(B, t)
+        except InputError:
+            raise refusal from None
     integrate, parts = Integrator(t, start, data), Parts()
-    groups = _groups(B, matrix, t)
     x: dict[int, Expr] = {}
     for states, splitting in groups:
         inputs = [forcing[n] + Add(*(B[n, m] * x[m] for m in x)) for n in states]
@@ -95,19 +106,34 @@ def _solved(
         kernel = _Kernel(splitting, B, integrate)
         free = kernel.from_start(values, parts if len(groups) == 1 else None)
         x |= {n: a + b for n, a, b in zip(states, free, kernel.response(inputs), strict=True)}
+    column = P * ImmutableMatrix([x[n] for n in range(B.size)])
     return Composite(
         (B.size, 1),
         Caption(B.labels, t, assumptions=B.assumptions),
         parts,
-        [Piece({(n, 0): value for n, value in x.items() if value != 0})],
+        [Piece(cells_of(column))],
         tightest(integrate.needs, t),
         extra_symbols=set().union(*(x.free_symbols for x in data)),
     )
 
 
-def _groups(B: Source, matrix: ImmutableMatrix, t: Expr) -> list[tuple[list[int], Splitting]]:
+def _intercepts(B: Source, t: Expr) -> ImmutableMatrix:
+    """The change of states that puts U = t·x′ − x in place of x; it is its own inverse.
+
+    It turns x″ = A(t)·(t·x′ − x) into U′ = t·A·U and x″ = A·U, which feed each other one way.
+    """
+    P, taken = sympy.eye(B.size), set[int]()
+    for (n, m), entry in sorted(B.entries.items()):
+        is_slope = entry == 1 and n != m and sum(row == n for row, _ in B.entries) == 1
+        if is_slope and taken.isdisjoint((n, m)):
+            P[n, n], P[n, m] = -1, t
+            taken |= {n, m}
+    return ImmutableMatrix(P)
+
+
+def _groups(B: Source, t: Expr) -> list[tuple[list[int], Splitting]]:
     """Groups of states whose matrices commute at all times, each after those that feed it."""
-    everything = list(range(B.size))
+    matrix, everything = ImmutableMatrix(B.matrix()), list(range(B.size))
     if (whole := split(matrix, t)) is not None and all(x == 1 for x in whole.scales):
         return [(everything, whole)]
     groups = []
@@ -135,7 +161,7 @@ class _Kernel:
             if (M[0, 0] * ImmutableMatrix.eye(M.rows) == M and f != 1) or M.rows == 1:
                 self._exponent += M[0, 0] * F
             else:
-                cells = {(int(n), int(m)): x for (n, m), x in M.todok().items()}
+                cells = dict(cells_of(M))
                 spectrum = analyse(Source(M.rows, cells, assumptions=B.assumptions))
                 self._flows.append((F, Formula(spectrum, exponential(F))))
 
