@@ -14,7 +14,7 @@ import sys
 import time
 from collections import Counter
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import sympy
@@ -28,25 +28,29 @@ CAP = 20  # seconds, for solving and again for checking
 
 
 def recorded() -> list[tuple[Eq, ...]]:
-    """Each statement of each test runs on its own, so that a failed assertion stops nothing."""
-    found: dict[tuple[Eq, ...], None] = {}
+    """Those that the tests solve, then those that they only check or classify.
 
-    def record(equations: Any, *_: Any, **__: Any) -> None:
-        found[tuple(x if isinstance(x, Eq) else Eq(x, 0) for x in equations)] = None
+    Each statement of each test runs on its own, so that a failed assertion stops nothing.
+    """
+    solved: list[tuple[Eq, ...]] = []
+    others: list[tuple[Eq, ...]] = []
 
-    def skip(*_: Any, **__: Any) -> None:
-        return None
+    def record(found: list[tuple[Eq, ...]], equations: Any, *_: Any, **__: Any) -> None:
+        found.append(tuple(x if isinstance(x, Eq) else Eq(x, 0) for x in equations))
 
-    names = {**vars(test_systems), "dsolve": record, "dsolve_system": record}
-    names |= dict.fromkeys(("checksysodesol", "raises"), skip)
+    recorders = dict.fromkeys(("dsolve", "dsolve_system"), partial(record, solved))
+    recorders |= dict.fromkeys(
+        ("checksysodesol", "_classify_linear_system"), partial(record, others)
+    )
     functions = ast.parse(inspect.getsource(test_systems)).body
     for function in (x for x in functions if isinstance(x, ast.FunctionDef)):
-        if "dsolve" in ast.unparse(function):
-            scope = dict(names)
+        text = ast.unparse(function)
+        if any(name in text for name in recorders) and "linodesolve" not in function.name:
+            scope = {**vars(test_systems), **recorders, "raises": lambda *_: None}
             for statement in function.body:
                 with suppress(Exception):
                     exec(compile(ast.Module([statement], []), "test_systems", "exec"), scope)
-    return [x for x in found if is_linear(x)]
+    return [x for x in dict.fromkeys(solved + others) if is_linear(x)]
 
 
 def unknowns(system: tuple[Eq, ...]) -> list[Any]:
