@@ -13,6 +13,7 @@ from sympy import Dummy, Expr, Indexed, IndexedBase, S
 
 from ..support.errors import InputError, InputTypeError
 from ..symbolic import guards
+from ..symbolic.constructors import as_expr
 from .expressions import Parser
 from .printed import is_listing
 from .tokens import NAME, Text, Token, tokenize
@@ -41,12 +42,12 @@ class Rules:
     upper: bool = False
 
     def eigenvalue(self, k: Any) -> Expr:
-        return self.diagonal.xreplace({N: S(k)})
+        return self.diagonal.xreplace({N: as_expr(k)})
 
     def entry(self, n: Any, m: Any) -> Expr:
         """For indices whose difference is a number."""
         rule = dict([(0, self.diagonal), *self.bands]).get(int(n - m), self.triangle)
-        return rule.xreplace({N: S(n), M: S(m)}) if n - m >= 0 else S.Zero
+        return rule.xreplace({N: as_expr(n), M: as_expr(m)}) if n - m >= 0 else S.Zero
 
     @property
     def expressions(self) -> list[Expr]:
@@ -179,7 +180,7 @@ def _plain_binomials(x: Expr, first: int) -> Expr:
     """binomial(n, 2) is a polynomial, and so is binomial(n, n - 2) where n ≥ 0."""
 
     def plain(a: Expr, b: Expr) -> Expr:
-        if (a - N).is_Integer and a.xreplace({N: S(first)}) >= 0 and (a - b).is_Integer:
+        if (a - N).is_Integer and a.xreplace({N: as_expr(first)}) >= 0 and (a - b).is_Integer:
             b = a - b
         if b.is_Integer and b <= _WIDEST:
             return sympy.Mul(*(a - i for i in range(b))) / sympy.factorial(b)

@@ -11,11 +11,13 @@ the results are the same, and only take longer.
 
 from __future__ import annotations
 
+import operator
 from bisect import insort
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, cmp_to_key
 from typing import Any
 
+import sympy
 from flint import fmpq
 from sympy import (
     QQ,
@@ -234,3 +236,8 @@ def choose() -> None:
 
 
 choose()
+
+
+def as_expr(x: Expr | int) -> Expr:
+    """Unlike SymPy's S, this takes no text."""
+    return x if isinstance(x, sympy.Basic) else sympy.Integer(operator.index(x))

@@ -7,9 +7,10 @@ from itertools import chain, count
 from typing import Any
 
 import sympy
-from sympy import Basic, Expr, Mul, S, Symbol
+from sympy import Basic, Expr, Mul, Symbol
 
 from ..reading.rules import INDICES, J, K, L, M, N, Rules
+from ..symbolic.constructors import as_expr
 from .arranging import Arranger, Key
 from .document import Block, Document, Equations, prose
 from .nodes import Bounded, Call, Compared, Factorial, Node, Power, Product, Scripted, Signed, total
@@ -87,7 +88,7 @@ class Page:
         self._arranger = _Arranger([Symbol("t")])
 
     def node(self, x: Any) -> Node:
-        return self._arranger.node(self.named(S(x)))
+        return self._arranger.node(self.named(as_expr(x)))
 
     def named(self, x: Any) -> Any:
         return x.xreplace(self.letters)
@@ -105,7 +106,7 @@ class Page:
     def repeats(self, pairs: Sequence[tuple[int, int]]) -> Block:
         parts: list[str | Node] = ["The diagonal repeats: "]
         for pair in pairs[:3] if len(pairs) > 4 else pairs:
-            sides = tuple(self._at("b", S(i), S(i)) for i in pair)
+            sides = tuple(self._at("b", as_expr(i), as_expr(i)) for i in pair)
             parts += [Compared(sides, ("=",)), ", "]
         return prose(*parts[:-1], ", and more." if len(pairs) > 4 else ".")
 
@@ -209,7 +210,7 @@ class Page:
                     ",",
                 )
             )
-        corner = dict.fromkeys(INDICES, S(first))
+        corner = dict.fromkeys(INDICES, as_expr(first))
         if any(y.args[1].xreplace(corner).is_negative for y in x.atoms(sympy.rf)):
             negative = Factorial("rf", (self.node(a), self.node(-r)))
             blocks.append(prose("with ", negative, " = ", self.node(1 / sympy.rf(a - r, r)), ","))

@@ -14,6 +14,7 @@ from flint import fmpq, fmpq_mpoly_ctx
 from sympy import Add, Dummy, Expr, Mul, Rational, S, gamma
 
 from ...reading.rules import INDICES
+from ...symbolic.constructors import as_expr
 
 _MOST_TERMS = 4000
 _HIGHEST = 200
@@ -38,7 +39,7 @@ def with_gammas(x: Expr) -> Expr:
 def factors(x: Expr) -> tuple[Expr, dict[Expr, int]]:
     """A rational number, and irreducible factors with their exponents."""
     atoms: dict[Expr, Dummy] = {}
-    flat = _flattened(S(x), atoms)
+    flat = _flattened(as_expr(x), atoms)
     ring = fmpq_mpoly_ctx.get(("x", max(len(atoms), 1)), "lex")
     upper, lower = _fraction(flat, dict(zip(atoms.values(), ring.gens(), strict=False)), ring)
     if signs := [i for i, atom in enumerate(atoms) if atom.is_Pow and atom.base == -1]:
@@ -110,7 +111,7 @@ def _flattened(x: Expr, atoms: dict[Expr, Dummy]) -> Any:
 
 def prime_bases(x: Expr) -> dict[Expr, int]:
     number, found = factors(x)
-    return found | {S(p): int(e) for p, e in sympy.factorrat(number, limit=1000).items()}
+    return found | {as_expr(p): int(e) for p, e in sympy.factorrat(number, limit=1000).items()}
 
 
 def _fraction(x: Any, variables: dict[Dummy, Any], ring: Any) -> tuple[Any, Any]:

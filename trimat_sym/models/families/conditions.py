@@ -10,6 +10,7 @@ from sympy import Basic, Expr, Ne, S
 
 from ...reading.rules import INDICES, J, K, L, M, N, Rules
 from ...support.errors import InputError
+from ...symbolic.constructors import as_expr
 from ...symbolic.guards import is_finite
 from .algebra import TooHardError, factors, split_indices, vanishes
 from .regions import Region
@@ -52,7 +53,7 @@ def undefined_at(x: Expr, first: int, last: int | None = None) -> int | None:
 
 
 def _is_defined(x: Expr, n: int) -> bool:
-    at = {N: S(n)}
+    at = {N: as_expr(n)}
     calls = (call.xreplace(at) for call in x.atoms(sympy.factorial, sympy.gamma))
     if any(sympy.expand(divisor.xreplace(at)) == 0 for divisor in _divisors(x)):
         return False
@@ -62,7 +63,7 @@ def _is_defined(x: Expr, n: int) -> bool:
 def require_defined(rules: Rules) -> None:
     def check(x: Expr, first: int, column: Expr) -> None:
         while (n := undefined_at(x, first)) is not None:
-            m = column.xreplace({N: S(n)})
+            m = column.xreplace({N: as_expr(n)})
             if column.has(N) or n - m not in dict(rules.bands):
                 place = f"{m},{n}" if rules.upper else f"{n},{m}"
                 raise InputError(f"the rule for b({place}) is undefined there")
@@ -79,7 +80,7 @@ def require_defined(rules: Rules) -> None:
                 elif part.free_symbols == {N, M} and split_indices(part):
                     columns |= _crossing(part, rules.first)
         for m in sorted(columns):
-            check(rules.triangle.xreplace({M: S(m)}), m + 1, S(m))
+            check(rules.triangle.xreplace({M: as_expr(m)}), m + 1, as_expr(m))
 
 
 def _crossing(line: Expr, first: int) -> set[int]:

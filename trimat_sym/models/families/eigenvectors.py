@@ -18,6 +18,7 @@ import sympy
 from sympy import Expr, S, gamma
 
 from ...reading.rules import J, K, L, M, N, Rules
+from ...symbolic.constructors import as_expr
 from .algebra import factored, is_rational, vanishes, with_gammas
 from .regions import Region
 from .telescoping import certificate
@@ -72,7 +73,7 @@ def eigenvector(side: Side) -> tuple[Expr, list[Step]] | None:
 
 
 def _at(x: Expr, distance: Expr | int) -> Expr:
-    return x.xreplace({L: S(distance)})
+    return x.xreplace({L: as_expr(distance)})
 
 
 def _guess(side: Side) -> Expr | None:

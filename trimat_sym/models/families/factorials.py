@@ -13,6 +13,7 @@ import sympy
 from sympy import Expr, Mul, S, binomial, factorial, ff, gamma, rf
 
 from ...reading.rules import J, K, M, N
+from ...symbolic.constructors import as_expr
 from .algebra import factors, is_rational, prime_bases, split_indices
 from .regions import Region, is_fractional
 from .terms import structured
@@ -119,4 +120,4 @@ def _belong_together(a: Expr, b: Expr) -> bool:
 
 
 def _length(difference: Expr) -> tuple[int, int]:
-    return len(difference.free_symbols), abs(int(S(difference).as_coeff_Add()[0]))
+    return len(difference.free_symbols), abs(int(as_expr(difference).as_coeff_Add()[0]))

@@ -14,6 +14,7 @@ from ...reading.rules import M, N, Rules, parameters
 from ...spectrum.analysis import analyse
 from ...spectrum.source import Source
 from ...support import limits
+from ...symbolic.constructors import as_expr
 from .entries import Entry, Function
 
 
@@ -28,7 +29,7 @@ def written_out(x: Expr) -> Expr:
     if isinstance(x, sympy.Sum | sympy.Product):
         *inner, (index, low, high) = x.limits
         body = x.func(x.function, *inner) if inner else x.function
-        parts = (written_out(body.xreplace({index: S(i)})) for i in range(low, high + 1))
+        parts = (written_out(body.xreplace({index: as_expr(i)})) for i in range(low, high + 1))
         return (sympy.Add if isinstance(x, sympy.Sum) else sympy.Mul)(*parts)
     return x.func(*map(written_out, x.args)) if x.has(sympy.Sum, sympy.Product) else x
 
@@ -39,7 +40,7 @@ def agrees(rules: Rules, f: Function, entry: Entry) -> bool:
     symbols = sorted(rules.symbols | parameters(f.argument) - {X}, key=str)
     point = {x: _sample(x, i) for i, x in enumerate(symbols)}
     if any(isinstance(c.relation, sympy.Contains) for c in entry.conditions):
-        point |= dict.fromkeys(f.argument.free_symbols, S(2))
+        point |= dict.fromkeys(f.argument.free_symbols, as_expr(2))
     rates: dict[Expr, Expr] = {}
 
     def sampled(x: Expr) -> Expr:
@@ -57,7 +58,9 @@ def agrees(rules: Rules, f: Function, entry: Entry) -> bool:
     wanted = Formula(analyse(source), scalar(sampled(f.at(X)))).matrix()
     formula = entry.expr()
     for m, n in combinations_with_replacement(range(size), 2):
-        got = sampled(written_out(placed(formula, {N: S(first + n), M: S(first + m)}))).doit()
+        got = sampled(
+            written_out(placed(formula, {N: as_expr(first + n), M: as_expr(first + m)}))
+        ).doit()
         a, b = sympy.N(got, 40), sympy.N(wanted[n, m], 40)
         if not (a.is_number and a.is_finite and abs(a - b) <= (abs(b) + 1e-10) * 1e-20):
             return False
@@ -78,6 +81,8 @@ def placed(x: Expr, values: dict[Expr, Expr]) -> Expr:
 
 def _sample(x: Expr, i: int) -> Expr:
     size = (
-        S(41 + 17 * i) if x.is_integer else Rational(sympy.prime(i + 11), sympy.prime(2 * i + 26))
+        as_expr(41 + 17 * i)
+        if x.is_integer
+        else Rational(sympy.prime(i + 11), sympy.prime(2 * i + 26))
     )
     return -size if x.is_nonpositive else size

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from math import gcd
 
 import sympy
-from sympy import Dummy, Expr, S
+from sympy import Dummy, Expr
 
 from ...reading.rules import INDICES
+from ...symbolic.constructors import as_expr
 from .algebra import split_indices
 
 _STEPS = tuple(Dummy(integer=True, nonnegative=True) for _ in range(4))
@@ -63,4 +64,4 @@ class Region:
 
 def is_fractional(x: Expr) -> bool:
     """No integer, for generic values of its parameters."""
-    return bool(S(x).free_symbols) or x.is_integer is False
+    return bool(as_expr(x).free_symbols) or x.is_integer is False
