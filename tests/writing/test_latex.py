@@ -20,6 +20,7 @@ SIZES = [("chain", 8), ("generic", 4), ("transit", 6), ("recombination", 3), ("c
 SIZES += [("generic", 7), ("dense", 11), ("mutation", 9)]
 MATRICES = {f"{name}{size}": json.dumps(WORKLOADS[name](size)) for name, size in SIZES}
 MATRICES |= {path.name: path for path in sorted([*EXAMPLES.glob("*.txt"), *EXAMPLES.glob("*.csv")])}
+RULES = MATRICES.pop("kingman.txt")  # a family has one form only
 
 
 def page(fragments):
@@ -38,6 +39,13 @@ def test_every_form_compiles_and_fits(trimat, tmp_path, name):
         run.status == 0 or re.search("use the form sum|trimat apply", run.err) for run in runs
     )
     assert not any(re.search(r"[-+] +-|-\(-", run.out) for run in runs[:4])
+    assert "Overfull" not in compiled(page(run.out for run in runs), tmp_path)
+
+
+@needs_tex
+def test_the_example_of_rules_compiles_and_fits(trimat, tmp_path):
+    runs = [trimat(command, RULES, "--format", "latex") for command in ("exp", "theta")]
+    assert [run.status for run in runs] == [0, 0]
     assert "Overfull" not in compiled(page(run.out for run in runs), tmp_path)
 
 

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import sympy
-from flint import fmpz
 from mpmath import libmp
 from sympy import Basic, Expr, Mul, S
 
@@ -33,6 +32,7 @@ from .nodes import (
     Sum,
     total,
 )
+from .shaping import has_fraction, integer, is_low_sum, negated, positive_first, raised
 
 Key = tuple[Any, ...]
 
@@ -60,7 +60,7 @@ class Arranger:
 
     def node(self, expr: Expr) -> Node:
         if expr.is_Add and self.signed(expr).negative:
-            return _negated(self.signed(expr).node)
+            return negated(self.signed(expr).node)
         return total([self.signed(expr, leading=True)])
 
     def signed(self, expr: Expr, leading: bool = False) -> Signed:
@@ -88,7 +88,7 @@ class Arranger:
                 term.remove(factor)
         terms = [piece for i, term in enumerate(factors) for piece in self._spread(term, i == 0)]
         if len(terms) == 2:  # 1 − exp(−t)
-            terms = list(_positive_first(terms).terms)
+            terms = list(positive_first(terms).terms)
         return self.fronted(front, terms)
 
     def fronted(self, front: Sequence[Expr], terms: list[Signed]) -> list[Signed]:
@@ -102,7 +102,7 @@ class Arranger:
         terms = [Signed(term.negative ^ negative, term.node) for term in terms]
         negative = all(term.negative for term in terms)
         inner = total(
-            list(_positive_first([Signed(x.negative ^ negative, x.node) for x in terms]).terms)
+            list(positive_first([Signed(x.negative ^ negative, x.node) for x in terms]).terms)
         )
         parts = scale if isinstance(scale, Product) else Product((scale,) * (scale is not ONE))
         quotient = (
@@ -162,13 +162,13 @@ class Arranger:
         if negative and leading:
             for i, (node, e) in enumerate(parts):
                 if e % 2 and isinstance(node, Sum) and any(t.negative for t in node.terms):
-                    parts[i], negative = (_negated(node), e), False
+                    parts[i], negative = (negated(node), e), False
                     break
-        upper = [_raised(node, e) for node, e in parts if e > 0]
-        lower = [_raised(node, -e) for node, e in parts if e < 0]
+        upper = [raised(node, e) for node, e in parts if e > 0]
+        lower = [raised(node, -e) for node, e in parts if e < 0]
         # A sum of fractions stands beside a fraction, not on top of it.
         beside: list[Node]
-        beside = [x for x in upper if lower and isinstance(x, Sum) and _has_fraction(x)]
+        beside = [x for x in upper if lower and isinstance(x, Sum) and has_fraction(x)]
         if not any(x.is_Pow and isinstance(x.base, Modes) for x in factors):
             beside += [parts[i][0] for i in last if parts[i][0] not in beside]
         upper, after = [x for x in upper if x not in beside], [*beside, *after]
@@ -176,11 +176,11 @@ class Arranger:
             if apart and abs(coefficient.p) != 1 and coefficient.q != 1 and not lower:
                 while upper and isinstance(upper[-1], Call) and upper[-1].builtin != "sqrt":
                     after.insert(0, upper.pop())
-            upper[:0] = [_integer(coefficient.p)] * (abs(coefficient.p) != 1)
-            lower[:0] = [_integer(coefficient.q)] * (coefficient.q != 1)
+            upper[:0] = [integer(coefficient.p)] * (abs(coefficient.p) != 1)
+            lower[:0] = [integer(coefficient.q)] * (coefficient.q != 1)
         else:
             upper.insert(0, self.signed(coefficient).node)
-        if lower and not upper and len(after) == 1 and _is_low_sum(after[0]):
+        if lower and not upper and len(after) == 1 and is_low_sum(after[0]):
             upper, after = after, []
         if not lower and len(upper) + len(after) <= 1:
             return Signed(negative, [*upper, *after, ONE][0])
@@ -199,8 +199,8 @@ class Arranger:
         if expr.is_Add:
             ordered = expr.args if isinstance(expr, Modes) else self.in_order(expr.args)
             terms = [self.signed(term) for term in ordered]
-            node = _positive_first(terms)
-            return Signed(True, _negated(node)) if node.terms[0].negative else Signed(False, node)
+            node = positive_first(terms)
+            return Signed(True, negated(node)) if node.terms[0].negative else Signed(False, node)
         if expr.is_Pow:
             if expr.exp.is_Rational and expr.exp < 0 and not expr.exp.is_Integer:
                 return self.product([expr])
@@ -338,31 +338,3 @@ def _without_surd(factors: Sequence[Expr], coefficient: Expr) -> tuple[Sequence[
                 below = sympy.Pow(x.base, -S.Half, evaluate=False)
                 return [below if y is x else y for y in factors], coefficient * x.base
     return factors, coefficient
-
-
-def _is_low_sum(node: Node) -> bool:
-    """A short sum without fractions, which looks well in a numerator."""
-    return isinstance(node, Sum) and len(node.terms) <= 3 and not _has_fraction(node)
-
-
-def _has_fraction(node: Sum) -> bool:
-    return any(isinstance(term, Product) and term.lower for _, term in node.terms)
-
-
-def _integer(value: int) -> Number:
-    if abs(value) == 1:
-        return ONE
-    return Number(str(fmpz(abs(value))))  # Python's own str refuses more than 4,300 digits
-
-
-def _raised(node: Node, exponent: int) -> Node:
-    return node if exponent == 1 else Power(node, _integer(exponent))
-
-
-def _positive_first(terms: list[Signed]) -> Sum:
-    first = next((i for i, term in enumerate(terms) if not term.negative), 0)
-    return Sum((terms[first], *terms[:first], *terms[first + 1 :]))
-
-
-def _negated(node: Any) -> Sum:
-    return _positive_first([Signed(not negative, term) for negative, term in node.terms])

@@ -28,6 +28,7 @@ from .nodes import (
     Unknown,
 )
 from .plain import with_marked_functions
+from .shaping import coefficient_first
 from .style import EMPTY, Box, Joint, Style, join
 from .tex_names import SCRIPT, index_box, letter, letters_width, subscripted, symbol_table, verbatim
 
@@ -198,7 +199,7 @@ class Tex(Style):
             upper = self._factors(node.upper + node.after or (ONE,), True)
             bare = len(node.lower) == 1 and not isinstance(node.lower[0], Product)
             return join([upper, Box("/", 5), lower if bare else _fenced(lower)])
-        node = _coefficient_first(node)
+        node = coefficient_first(node)
         upper, lower = (
             self._box(part[0], True) if len(part) == 1 else self._factors(part, True)
             for part in (node.upper or (ONE,), node.lower)
@@ -299,32 +300,6 @@ class Tex(Style):
     def over_roots(self, variable: Node, values: tuple[Node, ...], depth: int) -> tuple[Box, Box]:
         opening, closing = self.brackets(depth)
         return join([self._sum_sign(variable, values), opening]), closing
-
-
-def _coefficient_first(node: Product) -> Product:
-    """Over a plain number, functions follow the fraction: (1/4) e^t, as in (3/4) e^t."""
-    if not all(isinstance(x, Number) for x in node.lower):
-        return node
-    cut = next((i for i, x in enumerate(node.upper) if _holds_function(x)), len(node.upper))
-    return Product(node.upper[:cut], node.lower, node.upper[cut:] + node.after)
-
-
-def _holds_function(node: Node) -> bool:
-    if isinstance(node, Sum):
-        return any(_holds_function(term) for _, term in node.terms)
-    if isinstance(node, Product):
-        return any(map(_holds_function, node.upper + node.after))
-    if isinstance(node, Power):
-        return _holds_function(node.base) or not _is_number(node.exponent)
-    return isinstance(node, Call) and node.builtin != "sqrt"
-
-
-def _is_number(node: Node) -> bool:
-    if isinstance(node, Sum):
-        return all(_is_number(term) for _, term in node.terms)
-    if isinstance(node, Product):
-        return all(map(_is_number, node.upper + node.lower + node.after))
-    return isinstance(node, Number)
 
 
 def _fenced(box: Box, opening: str = "(", closing: str = ")") -> Box:
