@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sympy import Eq, Heaviside
 
+import trimat_sym as tm
 from trimat_sym.reading.equations import read_system, read_system_at
 from trimat_sym.reading.tokens import Text
 from trimat_sym.reading.vocabulary import Vocabulary
@@ -189,3 +190,24 @@ def test_a_mass_matrix_is_inverted_in_each_notation(M, B, spelling):
     order = ["xyz".index(name) for name in system.states]
     found = sp.SparseMatrix(3, 3, {(order[i], order[j]): c for (i, j), c in system.matrix.items()})
     assert M * found == B
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("y' + y = 2e^{3t} + t^{2}", "y' + y = 2*exp(3*t) + t^2"),
+        ("y' = sin 2t - cos t, y(0) = 1", "y' = sin(2*t) - cos(t); y(0) = 1"),
+        ("d[A]/dt = -k1[A]; d[B]/dt = k1 [A] - 2[B]; [A](0) = 1", "A'=-k1*A; B'=k1*A-2*B; A(0)=1"),
+    ],
+)
+def test_equations_typed_by_hand(typed, meant):
+    assert tm.solve(typed).matrix() == tm.solve(meant).matrix()
+
+
+@pytest.mark.parametrize(
+    ("term", "message"),
+    [("u(t-1)", "Heaviside"), ("δ(t-1)", "DiracDelta"), ("te^{t}", "'{'"), ("e*e^{t}", "'{'")],
+)
+def test_doubtful_terms_typed_by_hand_are_refused(term, message):
+    with pytest.raises(tm.InputError, match=message):
+        tm.solve(f"y' + y = {term}")

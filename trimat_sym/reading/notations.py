@@ -39,6 +39,7 @@ def plain(typed: Text, time: str) -> tuple[Respelled, str, Dialect]:
     elif text.has(rf"{_START}dxdt_\w+ *=") and not text.has(r"^[^/\n]*(?:'|/dt)"):
         text = _mrgsolve(text, time)
     text = text.blank(r"(?<![\d.])%(?!(?:e|i|pi)\b).*|\.\.\.[^\S\n]*\n")
+    text = text if latex else _by_hand(text)
     wolfram = text.has(r"'\[|\b(?:D|Derivative)\[[^\]]*[\[\]] *(?:\[|\w+\])") or (
         text.has("==") and text.has(r"\w\[ *[^\W\d]")
     )
@@ -50,6 +51,22 @@ def plain(typed: Text, time: str) -> tuple[Respelled, str, Dialect]:
         time = found
     text = _subscripts(text, time).sub(r"\ue000(\d+)\ue000", lambda x: quoted[int(x[1])])
     return text, time, Dialect(juxtaposed=latex or wolfram, wolfram=wolfram)
+
+
+def _by_hand(text: Respelled) -> Respelled:
+    """What people type without LaTeX: e^{3t}, sin 2x, and a chemist's d[A]/dt = -k[A]."""
+    # te^{t} is left to be refused, since it may be t·e^t or a power of the name te.
+    euler = r"(?<![\w.])([\d.]*)e\^\{([^{}\n]+)\}"
+    if text.has(euler) and not text.has(r"(?<![^\W\d])(?<!_)e\b(?!\^|[-+]\d)"):
+        note("e is read as Euler's number")
+        text = text.sub(euler, r"\1 exp(\2)")
+    text = text.sub(r"(?<!e)\^\{([^{}()\n]+)\}", r"^(\1)")
+    text = text.sub(r"(?<![^\W\d])(?<!_)(sin|cos) +(\d*[a-z])(?= *(?:[-+;,)]|$))", r"\1(\2)")
+    rate = rf"\bd *\[({NAME})\] */ *dt\b"
+    if text.has(rate):
+        text = text.sub(rate, r"\1'").sub(rf"(?<=[\w)\]]) *(?=\[{NAME}\])", "*")
+        text = text.sub(rf"\[({NAME})\]", r"\1")
+    return text
 
 
 def _nonmem(text: Respelled, time: str) -> Respelled:

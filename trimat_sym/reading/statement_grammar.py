@@ -34,6 +34,8 @@ _NOT_READ |= dict.fromkeys(
     ("DSolve", "NDSolve", "RSolve", "dsolve", "rsolve"), "a call of a solver"
 )
 _NOT_READ |= dict.fromkeys(("delay", "lag", "alag"), "a delay")
+_MEANT = dict.fromkeys(("u", "U", "H", "θ", "theta", "step"), "a step, write Heaviside")
+_MEANT |= dict.fromkeys(("δ", "delta"), "an impulse, write DiracDelta")
 _KEYWORDS = ("at", "from", "every", "times")
 _DEPTH = dict.fromkeys("([{", 1) | dict.fromkeys(")]}", -1)
 
@@ -178,6 +180,8 @@ class _Parser(Parser):
         hint = (
             f"; for a product, write {name}*(...)" if len(args) == 1 and after.kind == "(" else ""
         )
+        if alone and when.has(self._time) and name in _MEANT:
+            hint = f"; for {_MEANT[name]}(...){hint}"
         raise self.error(token, f"unknown function {name}{hint}")
 
     def _is_sequence(self, name: str) -> bool:
