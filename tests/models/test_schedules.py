@@ -38,7 +38,7 @@ def close(got, wanted, tolerance=1e-11):
 def test_a_schedule_in_any_order_and_with_rates_that_meet(ka, k, T, u, tau, t):
     doses = [(u, 0, 5), *((j * tau, 1, 1) for j in range(3))]
     g, c = stepped(ka, lambda _: k, 2, T, doses, t)
-    values = dict(ka=ka, k=k, T=T, u=u, tau=tau, t=t, R=2, D=5, V=4)
+    values = {"ka": ka, "k": k, "T": T, "u": u, "tau": tau, "t": t, "R": 2, "D": 5, "V": 4}
     assert close(tm.solve(PLAN).evalf(20, values), [g, c, c / 4])
 
 
@@ -148,3 +148,37 @@ def test_outputs_leave_json_and_code_as_they_were():
 def test_refusals(equations, cause):
     with pytest.raises(tm.InputError, match=cause):
         tm.solve(equations)
+
+
+@pytest.mark.parametrize("count", ["3", "N"])
+def test_a_course_that_ends_has_a_long_run(count):
+    """All that is given is cleared, so the area is the total dose over the clearance."""
+    S = tm.solve(ORAL.format(0, "k", f"g += D every tau from 1 times {count}"))
+    D, k, V, N = sympy.symbols("D k V N")
+    area = S.integrate().subs("t=oo")
+    assert sympy.simplify(area["C"] - (N if count == "N" else 3) * D / (k * V)) == 0
+    assert (k > 0) in area.conditions
+    assert S.subs("t=oo")["c"] == 0
+    assert sympy.simplify(S.integrate().diff("tau").subs("t=oo")["c"]) == 0
+    with pytest.raises(tm.DomainError, match="no long run"):
+        S.subs("k=-1,t=oo")["c"]
+
+
+@pytest.mark.parametrize("by", ["k", "D", "V", "R"])
+def test_a_derivative_of_a_schedule_is_integrated_and_reordered(by):
+    S = tm.solve(PLAN)
+    first, second = S.diff(by).integrate(), S.integrate().diff(by)
+    at = {"ka": 2, "k": 2, "R": 3, "D": 5, "V": 7, "tau": 1, "t": Rational(7, 2), "T": 1, "u": 2}
+    for values in (at, at | {"T": 2, "u": 1}):
+        h = Rational(1, 10**9)
+        up, down = (S.integrate().evalf(30, values | {by: values[by] + x}) for x in (h, -h))
+        for F in (first, second):
+            assert (F.evalf(20, values) - (up - down) / (2 * h)).norm() < 1e-12
+
+
+def test_pieces_are_tidy():
+    R, T, k, t = sympy.symbols("R T k t")
+    S = tm.solve("x' = R*Heaviside(T - t) - k*x; y' = R*Heaviside(T - t); x(0) = 0; y(0) = 0")
+    assert S["y"].args[1].expr == R * T
+    assert S["x"].args[1].expr.count(R) == 1
+    assert not S.integrate()["x"].args[1].expr.replace(sympy.exp, lambda _: k).has(t)

@@ -23,7 +23,7 @@ from ..support.notes import option
 from ..symbolic import guards
 from .result import Caption, Flow, Interval, Place, Result, RootNaming
 from .root_terms import RootTerms
-from .terms import Arranged, Term, multiplied
+from .terms import Arranged, Term, joined_powers, multiplied, with_front
 
 Cells = Mapping[Place, Expr]
 
@@ -118,7 +118,8 @@ class Composite(Result):
         return [self._entry(place) for place in places]
 
     def _entry(self, place: Place) -> Expr:
-        values = [multiplied(self._arranged(cell, {})) for cell in self._cells_at([place])]
+        arranged = [self._arranged(cell, {}) for cell in self._cells_at([place])]
+        values = [multiplied(with_front(x) if len(arranged) > 1 else x) for x in arranged]
         if len(values) == 1:
             return values[0]
         before = [sympy.Lt(self.caption.time, x.until) for x in self.pieces[:-1]]
@@ -147,6 +148,8 @@ class Composite(Result):
             else:
                 like.setdefault(self.filled(rest, names), []).append(factor)
         terms = [Term(Add(*coefficients), value) for value, coefficients in like.items()]
+        for t in self.caption.times:
+            terms = joined_powers(terms, t)
         return Arranged(S.One, [x for x in terms if 0 not in x])
 
     def _summands(self, cell: Expr) -> Iterator[tuple[Expr, Expr]]:

@@ -27,7 +27,7 @@ from .composite import Composite, Piece
 from .decay import Persists, rate_decays, ratio_decays, roots_decay, sign_of
 from .formula import Formula
 from .result import Caption, Place, Result
-from .scalar import X
+from .scalar import Repeated, Scalar, X, repeated
 
 _FACTORED = 400  # operations, up to which a limit is factored
 
@@ -165,6 +165,9 @@ class LongRun(Result):
     def _split_formula(self, formula: Formula, place: Place) -> Split | None:
         t, f, spectrum = self.time, formula.f, formula.spectrum
         steps, clock = f.flow_time is None, f.power if f.flow_time is None else f.flow_time
+        if clock is None and (ended := _after_last_dose(f, t)):
+            f, steps, clock = ended, False, t
+            formula = Formula(spectrum, f, formula.readout, formula.caption)
         _require_no_period(f.expr, t)
         weights = formula.readout.weights if formula.readout else []
         if clock is None or not clock.has(t) or t in spectrum.source.symbols:
@@ -232,6 +235,20 @@ class LongRun(Result):
             raise unknown
         found = [c for _, conditions in settled.values() for c in conditions]
         return limit, found + [c for d in below for c in nonzero(d)]
+
+
+def _after_last_dose(f: Scalar, t: Expr) -> Scalar | None:
+    """A course of N doses counts them by min(floor(…), N − 1), which in the end is N − 1."""
+    counts = {
+        x: sympy.Min(*(a for a in x.args if not a.has(t)))
+        for x in f.expr.atoms(sympy.Min)
+        if x.has(t) and x.has(sympy.floor)
+    }
+    if not counts:
+        return None
+    if isinstance(f, Repeated):
+        return repeated(*(x.xreplace(counts) for x in (f.since, f.period, f.doses)))
+    return Scalar(f.expr.xreplace(counts))
 
 
 def _require_no_period(expr: Expr, t: Expr) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from flint import fmpq
-from sympy import Add, Expr
+from sympy import Add, Expr, Mul, Poly, S
 
 from ..fields.atoms import Factored, Polynomial
 from ..fields.exact import Direction, Element, Symbolic
@@ -31,6 +31,32 @@ class Arranged(NamedTuple):
 
 def multiplied(entry: Arranged) -> Expr:
     return entry.front * Add(*(with_held(term.coefficient, term.value) for term in entry.terms))
+
+
+def joined_powers(terms: list[Term], t: Expr) -> list[Term]:
+    """c·T for c·t − c·(t − T): polynomials in t are added up, where a power of t then cancels."""
+    own = [x for x in terms if x.value.has(t) and x.value.is_polynomial(t)]
+    if len(own) < 2 or any(x.coefficient.has(t) for x in own):
+        return terms
+    like: dict[int, list[Expr]] = {0: [x.coefficient for x in terms if x.value is S.One]}
+    for coefficient, value in own:
+        for (power,), c in Poly(value, t).terms():
+            like.setdefault(power, []).extend(coefficient * x for x in Add.make_args(c))
+    sums = {power: Add(*x) for power, x in like.items()}
+    if sums[max(sums)] != 0:
+        return terms
+    others = [x for x in terms if x not in own and x.value is not S.One]
+    return [*(Term(c, t**power) for power, c in sums.items()), *others]
+
+
+def with_front(entry: Arranged) -> Arranged:
+    """With the factors that stand in each coefficient taken out, but no number."""
+    factors = [set(Mul.make_args(term.coefficient)) for term in entry.terms]
+    if len(factors) < 2:
+        return entry
+    shared = {x for x in set.intersection(*factors) if x.free_symbols}
+    terms = [Term(Mul(*own - shared), x.value) for own, x in zip(factors, entry.terms, strict=True)]
+    return Arranged(entry.front * Mul(*shared), terms) if shared else entry
 
 
 def factor_out(spectrum: Spectrum, terms: list[Scaled]) -> tuple[Element, list[Scaled]]:

@@ -16,6 +16,8 @@ from ...support.errors import InputError
 from ..equations.systems import solve_system
 from .blocks import Entries, captioned, packed, unpacked, with_sources
 
+_FIRST = "integrate the solution first, and then do the rest"
+
 
 def time_of(result: Result) -> Expr:
     """The symbol that is the time or counts the steps. In t − t0, it is t."""
@@ -48,7 +50,7 @@ def _accumulated(result: Result, t: Expr, steps: bool, caption: Caption) -> Resu
         return _of_formula(result, t, steps, caption)
     if isinstance(result, Composite) and len(result.pieces) == 1:
         return _of_composite(result, t, steps, caption)
-    raise _refusal(t, "it is in pieces; integrate the solution first, and then do the rest")
+    raise _refusal(t, f"it is in pieces; {_FIRST}")
 
 
 def _refusal(t: Expr, reason: str) -> InputError:
@@ -60,7 +62,9 @@ def _of_formula(formula: Formula, t: Expr, steps: bool, caption: Caption) -> Res
     clock = formula.f.power if steps else formula.f.flow_time
     if t in source.symbols or any(w.has(t) for w in readout.weights):
         raise _refusal(t, f"its matrix or its weights depend on {t}")
-    if clock is None or (speed := clock.diff(t)).has(t):
+    if clock is None:
+        raise _refusal(t, f"it is no plain exponential or power; {_FIRST}")
+    if (speed := clock.diff(t)).has(t):
         raise _refusal(t, f"its exponent is not linear in {t}")
     start = clock.xreplace({t: S.Zero})
     A: Entries = source.entries
@@ -96,7 +100,7 @@ def _of_composite(result: Composite, t: Expr, steps: bool, caption: Caption) -> 
     def summed(cell: Expr) -> Expr:
         weights = {s: cell.diff(s) for s in cell.free_symbols & areas.keys()}
         if cell.has(t) or any(w.has(*areas) for w in weights.values()):
-            raise _refusal(t, "it is no sum of constant multiples of exponentials")
+            raise _refusal(t, f"it is no sum of constant multiples of exponentials; {_FIRST}")
         rest = cell.xreplace(dict.fromkeys(weights, S.Zero))
         return Add(rest * t, *(w * areas[s] for s, w in weights.items()))
 
