@@ -6,8 +6,9 @@ import accuracy
 import length
 import network
 import peers
-import proofs
 import scale
+
+import proofs
 
 PARTS = {
     "peers": peers.main,
