@@ -14,6 +14,7 @@ from .formula.long_run import long_run
 from .formula.storage import Handle, Stored, restore_source, store_source
 from .output.formats import Request, write_theta
 from .reading.argument_types import Assume, FunctionLike, Index, MatrixLike, ScalarLike, Values
+from .reading.chains import suggest_options
 from .reading.choice_of_f import function_rule, log_rule
 from .reading.indices import index, place
 from .reading.matrices import read_problem
@@ -138,6 +139,7 @@ class Decomposition(Handle):
                 f"the matrix holds the time {x}, so this exponential is not the solution of "
                 f"x' = Bx; for that, use {either('`solve`', 'trimat solve')}"
             )
+        suggest_options(self._spectrum.source, rates=True)
         return self._close(scalar.exponential(time))
 
     def log(self, branch: int | Iterable[int] = 0) -> ClosedForm:
@@ -147,6 +149,7 @@ class Decomposition(Handle):
         >>> tm.decompose([[2, 0], [1, 3]]).log([0, 1])[1, 1]
         log(3) + 2*I*pi
         """
+        suggest_options(self._spectrum.source)
         return self._close(log_rule(branch, self._spectrum))
 
     def power(self, p: ScalarLike) -> ClosedForm:
@@ -158,7 +161,10 @@ class Decomposition(Handle):
         """
         if is_endless(p):
             return self._long_run(scalar.power, "n")
-        return self._close(scalar.power(read_value(p, self._vocabulary(), "the exponent")))
+        exponent = read_value(p, self._vocabulary(), "the exponent")
+        if exponent.is_integer is False or exponent.as_numer_denom()[1] != 1:
+            suggest_options(self._spectrum.source)
+        return self._close(scalar.power(exponent))
 
     def subs(self, values: Values) -> Decomposition:
         """The decomposition of the matrix with these values for its symbols.

@@ -308,6 +308,8 @@ def family(rules: Any, first: int = 1, assume: Assume = None, **reading: Unpack[
     (1 - exp(-mu*t))**(-m + n)*exp(-m*mu*t)*binomial(n, m)
     """
     assumptions, table = read_options(assume, reading)
+    if table.normalize or table.fills:
+        raise InputError("normalize, diagonal and rest are for a table, not for a family's rules")
     vocabulary = Vocabulary(assumptions=assumptions)
     read = read_rules(read_statements(rules, table.encoding), first, vocabulary)
     require_defined(read)

@@ -85,12 +85,18 @@ def read_matrix(
     decimal: str | None = None,
     encoding: str | None = None,
     imaginary: str = "I",
+    normalize: bool = False,
+    diagonal: str | None = None,
+    rest: str | None = None,
 ) -> ImmutableMatrix:
     """The exact matrix in a file, in text, or in another library's object.
 
     The notation is found by itself. Where a table can be read in two ways, `labels` ("none", "row",
     "column" or "both") says where it has names, and `decimal` is "point" or "comma". `imaginary` is
     the name of the imaginary unit, or "none".
+
+    For a Markov chain, `normalize` divides each row by its sum, `diagonal` ("rates" or
+    "probabilities") fills the diagonal, and `rest` is the mark for what is left of a row.
 
     >>> import trimat_sym as tm
     >>> tm.read_matrix("[0.1 -2k; 0 12.5%]")
@@ -99,7 +105,8 @@ def read_matrix(
     [   0,  1/8]])
     """
     reading = {"labels": labels, "decimal": decimal, "encoding": encoding, "imaginary": imaginary}
-    source, _ = read_problem(path_or_text, (), None, reading)
+    chain = {"normalize": normalize, "diagonal": diagonal, "rest": rest}
+    source, _ = read_problem(path_or_text, (), None, {**reading, **chain})
     return shown(source.matrix(), source.symbols)
 
 

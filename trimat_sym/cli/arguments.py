@@ -141,6 +141,10 @@ def _parser() -> argparse.ArgumentParser:
             group.add_argument(
                 "--integral", action="store_true", help="from 0 to t; or the sum from 0 to n-1"
             )
+    for sub in (log, power, generator):
+        sub.add_argument(
+            "--repair", action="store_true", help="if the table has no generator, use a near one"
+        )
     theta.add_argument("--steps", action="store_true", help="show the recursion, row by row")
     verify = command("verify", "a check of the paper's statements, or of your own formula", "?")
     verify.add_argument("--generic", type=int, metavar="D", help="for every DxD triangular matrix")
@@ -171,6 +175,11 @@ def _input_options(parser: argparse.ArgumentParser, tables: bool) -> None:
         )
         group.add_argument("--labels", choices=places, help="where a table names its states")
         group.add_argument("--decimal", choices=["point", "comma"], help="a table's decimal mark")
+        group.add_argument("--normalize", action="store_true", help="divide each row by its sum")
+        group.add_argument(
+            "--diagonal", choices=["rates", "probabilities"], help="fill it: rows sum to 0, or to 1"
+        )
+        group.add_argument("--rest", metavar="C", help="the mark for what is left of a row")
 
 
 def _output_options(parser: argparse.ArgumentParser, forms: bool, code: bool) -> None:

@@ -14,6 +14,7 @@ from ..support.memory import allocating
 from ..symbolic.assumptions import NONE
 from .assumptions import read_options
 from .brackets import is_bracketed, read_brackets
+from .chains import completed
 from .files import as_text, decode, names_a_file, read_bytes, read_open_file
 from .labels import is_title
 from .latex import is_latex, read_latex
@@ -37,7 +38,7 @@ def read_problem(
     """
     assumptions, table = read_options(assume, keywords)
     vocabulary = Vocabulary.of(beside, assumptions)
-    source = read_source(matrix, vocabulary, table)
+    source = completed(read_source(matrix, vocabulary, table), table)
     vocabulary.learn(source.symbols)
     if assumptions != NONE and (inherited := source.assumptions.relations):
         # The entries of an earlier result may be right only where its relations hold.
