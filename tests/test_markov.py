@@ -194,4 +194,6 @@ def test_sums_that_could_be_one_are_not_refuted():
 
 
 def test_undecided_without_a_real_principal_logarithm(trimat):
-    assert trimat("generator", "[0.3 0.35 0.35; 0.35 0.3 0.35; 0.35 0.35 0.3]").status == 3
+    assert trimat("generator", "[.332 .334 .334; .334 .332 .334; .334 .334 .332]").status == 3
+    # Such a table is embeddable only if its double eigenvalue is at least -exp(-pi*sqrt(3)).
+    assert tm.embedding("[0.3 0.35 0.35; 0.35 0.3 0.35; 0.35 0.35 0.3]").embeddable is False

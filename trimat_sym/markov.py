@@ -8,17 +8,22 @@ from typing import TYPE_CHECKING, Any
 
 from sympy import Basic, Expr, ImmutableMatrix
 
+from .closed_form import ClosedForm
+from .decomposition import Decomposition
 from .formula.storage import restore_source, store_source
 from .models.markov.embeddability import Verdict, judge
+from .models.markov.logarithms import TableLogarithm
 from .models.markov.recovery import recover
+from .models.markov.repair import Repair, repair
 from .output.formats import Request
-from .output.verdicts import write_verdict
+from .output.verdicts import write_repair, write_verdict
 from .reading.argument_types import Assume, Index, MatrixLike, ScalarLike, Values
 from .reading.indices import place
 from .reading.matrices import read_problem
 from .reading.objects import read_value
 from .reading.options import Reading
 from .reading.substitutions import read_values
+from .spectrum.analysis import analyse
 from .spectrum.source import Source
 from .support.errors import InputError
 from .support.notes import either, note
@@ -35,8 +40,8 @@ class Embedding:
     """Whether a matrix is the transition matrix of a continuous-time Markov chain.
 
     `embeddable` is True, False, a SymPy condition on the symbols, or None if that is not known.
-    `generator` is the real principal logarithm over t, even if it has a negative rate; or None if
-    there is none. `reason` says why, and what is assumed.
+    `generator` is a generator of P, on whichever branch it lies. Failing that, it is the real
+    principal logarithm over t, or None if there is none. `reason` says why, and what is assumed.
 
     >>> import trimat_sym as tm
     >>> print(tm.embedding([[0, 1], [0, 1]]).reason)
@@ -57,8 +62,59 @@ class Embedding:
         with LOCK:
             return judge(restore_source(stored), time)
 
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            # The exact generator of a large loop takes far longer than the verdict, so it waits.
+            if name != "generator" or "_question" not in vars(self):
+                raise AttributeError(f"'Embedding' object has no attribute {name!r}")
+            recovered = self._verdict.recovered
+            with LOCK:
+                return vars(self).setdefault(name, self._shown(recovered.result.matrix()))
+
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_verdict"}
+        kept = {name: x for name, x in vars(self).items() if name not in ("_verdict", "_repair")}
+        return kept | {"generator": self.generator}
+
+    def _shown(self, matrix: ImmutableMatrix) -> ImmutableMatrix:
+        return shown(matrix, self._verdict.P.symbols | vars(self)["_question"][1].free_symbols)
+
+    @cached_property
+    def _repair(self) -> Repair:
+        with LOCK:
+            return repair(self._verdict, vars(self)["_question"][1])
+
+    @property
+    def nearest(self) -> ImmutableMatrix:
+        """The generator if P is embeddable; else one in short decimals whose table is near P.
+
+        It is the nearest in the Frobenius norm that a local search finds. That needs SciPy.
+
+        >>> import trimat_sym as tm
+        >>> tm.embedding("[.8 .2 0; 0 .7 .3; 0 0 1]").nearest[0, 2]
+        0
+        """
+        if self.embeddable is True:
+            return self.generator
+        return self._shown(self._repair.rates.matrix())
+
+    def power(self, p: ScalarLike) -> ClosedForm:
+        """The table for p steps of the chain of `nearest`. It is stochastic for every p ≥ 0.
+
+        If that chain misses P, a note says by how much.
+        """
+        verdict = self._verdict
+        result = verdict.recovered and verdict.recovered.result
+        turned = isinstance(result, TableLogarithm) and result.turns
+        with LOCK:
+            if self.embeddable is True and not turned:
+                F = Decomposition(analyse(verdict.P)).power(p)
+            else:
+                F = Decomposition(analyse(self._repair.step)).exp(p)
+                note(self._repair.report)
+        if F._result.caption.clock.is_negative:
+            raise InputError(f"a chain runs forward, so the exponent cannot be {p}")
+        return F
 
     @property
     def states(self) -> tuple[str, ...] | None:
@@ -82,13 +138,15 @@ class Embedding:
         digits: int | None = None,
         standalone: bool = False,
         width: str | None = None,
+        repair: bool = False,
     ) -> str:
-        """The generator with the verdict, as `trimat generator` prints them."""
+        """The generator with the verdict, as `trimat generator` prints them; or `nearest`."""
         only = None if entry is None else place(entry, self.shape, self.states, column=False)
+        request = Request(format, "sum", only, digits, standalone, width)
         with LOCK:
-            return write_verdict(
-                self._verdict, Request(format, "sum", only, digits, standalone, width)
-            )
+            if repair and self.embeddable is not True:
+                return write_repair(self._verdict, self._repair, request)
+            return write_verdict(self._verdict, request)
 
 
 def generator(P: MatrixLike, t: ScalarLike = 1) -> ImmutableMatrix:
@@ -126,9 +184,10 @@ def embedding(
     with LOCK:
         source, time = _read(P, t, assume, at, reading)
         verdict = judge(source, time)
-        found = verdict.recovered and verdict.recovered.result.matrix()
-        answer = shown((verdict.embeddable, found), source.symbols | time.free_symbols)
-    result = Embedding(answer[0], answer[1], verdict.reason)
+        (embeddable,) = shown((verdict.embeddable,), source.symbols | time.free_symbols)
+    result = Embedding(embeddable, None, verdict.reason)
+    if verdict.recovered:
+        del vars(result)["generator"]  # until it is asked for
     vars(result).update(_question=(store_source(source), time), _verdict=verdict)
     return result
 

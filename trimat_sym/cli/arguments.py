@@ -184,7 +184,7 @@ def _input_options(parser: argparse.ArgumentParser, tables: bool) -> None:
 
 def _output_options(parser: argparse.ArgumentParser, forms: bool, code: bool) -> None:
     group = parser.add_argument_group("output")
-    formats = ["text", "latex", "json"] + ["python", "c"] * code
+    formats = ["text", "latex", "json"] + ["csv", "xlsx", "python", "c"] * code
     group.add_argument("--format", choices=formats, help="(default: text)")
     group.add_argument("--standalone", action="store_true", help="a whole LaTeX document")
     group.add_argument("--width", metavar="229pt", help="of a line in LaTeX (default: 345pt)")

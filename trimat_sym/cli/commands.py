@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
 
 import trimat_sym as tm
 
-from ..reading.tokens import items
+from ..reading.tokens import NAME, items
 from ..support.errors import InputError
 from ..support.memory import allocating
 from . import inputs
@@ -80,13 +81,40 @@ def _solve(arguments: Namespace) -> Answer:
     return answer
 
 
-def _generator(arguments: Namespace) -> Answer:
-    (P, rules), at = inputs.matrix_or_rules(arguments), inputs.at(arguments)
+def _embedding(arguments: Namespace, time: str, at: str) -> Any:
+    P, rules = inputs.matrix_or_rules(arguments)
+    if rules and arguments.repair:
+        raise InputError("--repair needs a table of numbers, not a family's rules")
     if rules:
         raise InputError("embedding is decided for a matrix of one size; for a family, use log")
-    E = tm.embedding(P, arguments.time, at=at, **inputs.reading(arguments))
-    content = E.write(**inputs.writing(arguments, E.shape[0], E.states))
-    return Answer(content, UNDECIDED if E.stochastic and E.embeddable is None else DONE)
+    return tm.embedding(P, time, at=at, **inputs.reading(arguments))
+
+
+def _generator(arguments: Namespace) -> Answer:
+    E = _embedding(arguments, getattr(arguments, "time", "1"), inputs.at(arguments))
+    keywords = inputs.writing(arguments, E.shape[0], E.states)
+    keywords.pop("form", None)
+    undecided = E.stochastic and E.embeddable is None and not arguments.repair
+    return Answer(E.write(repair=arguments.repair, **keywords), UNDECIDED if undecided else DONE)
+
+
+def _log(arguments: Namespace) -> Answer:
+    branches = inputs.branches(arguments.branch)
+    if not arguments.repair:
+        return _function(_decomposed(arguments).log(branches), arguments)
+    if branches != 0 or arguments.derivative or arguments.form != "sum":
+        raise InputError("log --repair goes with none of --branch, --derivative and --form")
+    return _generator(arguments)
+
+
+def _power(arguments: Namespace) -> Answer:
+    if not arguments.repair:
+        return _function(_decomposed(arguments).power(arguments.exponent), arguments)
+    # The table needs its values before it is repaired, and the exponent gets its own afterwards.
+    names, values = re.findall(NAME, arguments.exponent), items(arguments.at)
+    late = [x for x in values if x.partition("=")[0].strip() in names]
+    E = _embedding(arguments, "1", ",".join(x for x in values if x not in late))
+    return _function(E.power(arguments.exponent), Namespace(**vars(arguments) | {"at": late}))
 
 
 def _verify(arguments: Namespace) -> Answer:
@@ -113,8 +141,8 @@ def _verify(arguments: Namespace) -> Answer:
 
 _COMMANDS: dict[str, Callable[[Namespace], Answer]] = {
     "exp": lambda x: _function(_decomposed(x).exp(x.time), x),
-    "log": lambda x: _function(_decomposed(x).log(inputs.branches(x.branch)), x),
-    "power": lambda x: _function(_decomposed(x).power(x.exponent), x),
+    "log": _log,
+    "power": _power,
     "apply": lambda x: _function(_decomposed(x).apply(x.function), x),
     "theta": _theta,
     "solve": _solve,

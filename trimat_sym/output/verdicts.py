@@ -9,6 +9,7 @@ from sympy import And, Basic, count_ops, ordered
 
 from ..codegen import LANGUAGES
 from ..models.markov.embeddability import PROVISO, Verdict
+from ..models.markov.repair import Repair
 from ..support.errors import DomainError, UndecidedError
 from ..support.notes import note
 from ..writing.json import Strings
@@ -42,3 +43,20 @@ def write_verdict(verdict: Verdict, request: Request) -> str:
     if relevant and request.format in LANGUAGES:
         note(verdict.reason)
     return write_result(result, request, Remarks(statements, fields))
+
+
+def write_repair(verdict: Verdict, repair: Repair, request: Request) -> str:
+    fields = {
+        "assumptions": [],
+        "embeddable": verdict.embeddable,
+        "reason": verdict.reason,
+        "repair": {
+            "error": float(repair.error),
+            "largest_error": float(repair.largest),
+            "entry": [n + 1 for n in repair.place],
+        },
+    }
+    if request.format not in ("text", "latex", "json"):
+        note(repair.report)
+    statements = [(verdict.reason.replace(" Nothing was changed.", ""), ()), (repair.report, ())]
+    return write_result(repair.rates, request, Remarks(statements, fields))

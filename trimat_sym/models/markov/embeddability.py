@@ -1,26 +1,35 @@
 """Is a stochastic matrix exp(tB) for a Markov generator B?
 
 A generator can only have P's pattern. So its diagonal blocks are real logarithms of P's, and if
-those must be principal, so is the whole. For a triangular P that is always the case.
+those must be principal, so is the whole. For a triangular P that is always the case. For numbers
+with a loop of three or more states, `branches` tries the other logarithms.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import sympy
 from sympy import Basic, Expr
 
 from ...fields.zero import sign
+from ...formula.result import Place
+from ...numerics.digits import certain_value
 from ...spectrum.analysis import analyse
 from ...spectrum.source import Source
 from ...spectrum.spectrum import Spectrum
 from ...support.errors import DomainError, InputError
 from ...symbolic.sampling import is_real
-from .recovery import Recovered, recover
+from .branches import negative_modes_can_pair, search
+from .logarithms import TableLogarithm
+from .modes import Modes
+from .recovery import Recovered, has_long_loop, recover
 from .stochastic import Sums, short, transition, unit_sums
 
 PROVISO = "They hold where"  # ends a reason; a page sets what follows as formulas
+
+_LISTED = 4  # negative rates that a reason names
 
 
 class Verdict(NamedTuple):
@@ -47,13 +56,82 @@ def judge(P: Source, t: Expr) -> Verdict:
         return Verdict(P, False, recovered, reason, sums, failure)
     if sign(t) == -1:
         raise InputError(f"the time of a Markov chain must be positive, not {t}")
-    if recovered:
+    embeddable: bool | Basic | None
+    if recovered and isinstance(recovered.result, TableLogarithm):
+        embeddable, why, logarithm = _by_branches(recovered.result, sums.lines)
+        recovered = Recovered(logarithm, ())
+    elif recovered:
         embeddable, why = _by_rates(P, t, recovered, sums.lines)
     elif t.free_symbols & P.symbols:
         embeddable, why = False, f"Not embeddable: {failure}."
     else:
         embeddable, why = _unless_other_branch(analyse(P), str(failure), sums.lines)
     return Verdict(P, embeddable, recovered, f"The {sums.lines} sum to 1. {why}", sums, failure)
+
+
+def _by_branches(principal: TableLogarithm, lines: str) -> tuple[bool | None, str, TableLogarithm]:
+    """The verdict on a table of numbers, and the logarithm to show with it."""
+    spectrum, signs = principal.modes.spectrum, principal.signs()
+    P, negative = spectrum.source, [place for place, x in signs.items() if x == -1]
+    doubtful = [place for place, x in signs.items() if x is None]
+    fault = _negative_rates(principal, negative, lines) if negative else ""
+    if closed := _closed_path(spectrum, lines):
+        return False, f"Not embeddable: {'; '.join(filter(None, [fault, closed]))}.", principal
+    found, gap = search(principal, not negative and not doubtful)
+    if doubtful and not negative:
+        gap = f"the sign of the rate {transition(P, doubtful[0], lines)} cannot be decided"
+    if found:
+        why = "Embeddable: no rate of the generator is negative."
+        if found[0].turns:
+            why += " It is not the principal logarithm, but lies on another branch."
+        if len(found) > 1:
+            why += f" P has {'at least ' * bool(gap)}{len(found)} generators; this is one of them."
+        elif gap:
+            why += f" There may be other generators: {gap}."
+        return True, why, found[0]
+    if not gap:
+        return False, f"Not embeddable: {fault}.", principal
+    if not fault:
+        return None, f"Undecided: {gap}.", principal
+    why = f"for the principal logarithm, {fault}; but another branch could be a generator: {gap}"
+    return None, f"Undecided: {why}.", principal
+
+
+def _negative_rates(logarithm: TableLogarithm, places: list[Place], lines: str) -> str:
+    time, per = logarithm.time, ""
+    if logarithm.symbols:
+        per = f"/{time}" if time.is_Symbol else f"/({time})"
+    rates = dict(zip(places, logarithm.digits(places, 3), strict=True))
+    P = logarithm.modes.spectrum.source
+    return _listed(P, places, lambda p: f"about {rates[p]}{per}", lambda p: -rates[p], lines)
+
+
+def _size(rate: Expr) -> float:
+    return -float(certain_value(rate, 3)) if rate.is_number else 0.0
+
+
+def _listed(
+    P: Source,
+    places: list[Place],
+    text: Callable[[Place], str],
+    size: Callable[[Place], float],
+    lines: str,
+) -> str:
+    """The negative rates; of many, only the worst."""
+    named, rest = places, ""
+    if len(places) > _LISTED:
+        named = sorted(places, key=size, reverse=True)[: _LISTED - 1]
+        rest = f"; {len(places) - len(named)} more rates are negative"
+    return "; ".join(f"the rate {transition(P, p, lines)} is {text(p)}" for p in named) + rest
+
+
+def _closed_path(spectrum: Spectrum, lines: str) -> str:
+    """In continuous time, whatever can be reached at all can be reached at once."""
+    for n, m in spectrum.places():
+        if m not in spectrum.rows[n]:
+            way = transition(spectrum.source, (n, m), lines)
+            return f"there is a path {way}, but its probability is 0"
+    return ""
 
 
 def _by_rates(
@@ -69,9 +147,7 @@ def _by_rates(
     }
     closed_form = bool(t.free_symbols & P.symbols)  # then its generator is unique
     if negative := [place for place in places if signs[place] == -1]:
-        listed = "; ".join(
-            f"the rate {transition(P, p, lines)} is {short(rates[p])}" for p in negative
-        )
+        listed = _listed(P, negative, lambda p: short(rates[p]), lambda p: _size(rates[p]), lines)
         return (
             (False, f"Not embeddable: {listed}.")
             if closed_form
@@ -105,17 +181,14 @@ def _by_rates(
 
 def _unless_other_branch(spectrum: Spectrum, fault: str, lines: str) -> tuple[bool | None, str]:
     """The principal logarithm is no generator. Could another be one?"""
+    if has_long_loop(spectrum) and not negative_modes_can_pair(Modes(spectrum)):
+        return False, f"Not embeddable: {fault}."
     P, eigenvalues = spectrum.source, spectrum.diagonal()
     open_blocks = [x for x in spectrum.blocks if not _is_decisive([eigenvalues[n] for n in x])]
     if not open_blocks or any(sign(value) == 0 for value in eigenvalues):
         return False, f"Not embeddable: {fault}."
-    for n, m in spectrum.places():
-        if m not in spectrum.rows[n]:
-            way = transition(P, (n, m), lines)
-            return (
-                False,
-                f"Not embeddable: there is a path {way}, but its probability is 0; {fault}.",
-            )
+    if closed := _closed_path(spectrum, lines):
+        return False, f"Not embeddable: {fault}; {closed}."
     states = ", ".join(map(P.state, open_blocks[0]))
     return None, (
         f"Undecided: for the principal logarithm, {fault}; but the cycle of "

@@ -15,6 +15,7 @@ from ...formula.formula import Formula
 from ...formula.rewritten import Rewritten
 from ...formula.scalar import Logarithm, Scalar, X, exponential, logarithm
 from ...formula.values import Value
+from ...numerics.digits import midpoint
 from ...recursions.ordering import triangular_blocks
 from ...spectrum.analysis import analyse
 from ...spectrum.source import Source
@@ -22,13 +23,13 @@ from ...spectrum.spectrum import Spectrum
 from ...support.errors import DomainError, UndecidedError
 from ...symbolic import guards
 from ...symbolic.sampling import is_real
+from .logarithms import TableLogarithm, simplest
+from .modes import Modes
 from .stochastic import short
-
-_SHORT_ENTRY = 40  # operations
 
 
 class Recovered(NamedTuple):
-    result: Rewritten
+    result: Rewritten | TableLogarithm
     assumptions: tuple[Basic, ...]  # what is taken to be positive
 
 
@@ -71,15 +72,42 @@ def recover(P: Source, t: Expr) -> Recovered:
     exponentials = any(x.has(sympy.exp, S.Exp1) for x in spectrum.diagonal()) or bool(times)
     if exponentials and isinstance(spectrum.field, Symbolic):
         spectrum.field.nesting = False  # the exponentials must be seen to cancel
+    if has_long_loop(spectrum):
+        modes = _off_the_cut(Modes(spectrum))
+        formula = Formula(spectrum, _RealLogarithm(principal.expr, time=t))
+        return Recovered(TableLogarithm(formula, modes, t), ())
     assumptions = _positive_spectrum(spectrum)
     formula = Formula(spectrum, _RealLogarithm(principal.expr, time=t))
     better = {}
     for place, entry in formula.cells(formula.places()).items():
         if exponentials and spectrum.triangular:
             better[place] = _without(times, tidy(entry), P.place(*place))
-        elif (simpler := _simplest(entry)) is not entry:
+        elif (simpler := simplest(entry)) is not entry:
             better[place] = simpler
     return Recovered(Rewritten(formula, better), assumptions)
+
+
+def has_long_loop(spectrum: Spectrum) -> bool:
+    """Is it a table of real numbers in which other branches of the logarithm can matter?"""
+    entries = spectrum.source.entries.values()
+    numeric = not spectrum.source.symbols and not any(map(_is_complex, entries))
+    return numeric and any(len(block) > 2 for block in spectrum.blocks)
+
+
+def _off_the_cut(modes: Modes) -> Modes:
+    """As `_positive_spectrum`, but from balls: SymPy is slow to compare the roots of a loop."""
+    spectrum, P = modes.spectrum, modes.spectrum.source
+    alone = {spectrum.eigen_of[x[0]]: x[0] for x in spectrum.blocks[::-1] if len(x) == 1}
+    for z, eigen, _ in modes.all:
+        n = alone.get(eigen)
+        what = "an eigenvalue" if n is None else f"diagonal {P.place(n, n)}"
+        if z.is_zero():
+            raise DomainError(f"{what} is 0, so P has no logarithm")
+        if z.imag.is_zero() and z.real < 0:
+            exact = spectrum.eigenvalues[eigen].expr
+            value = f"about {midpoint(z, 3)}" if eigen in spectrum.root_sets else short(exact)
+            raise DomainError(f"{what} is negative, {value}, so the logarithm of P is not real")
+    return modes
 
 
 def _is_complex(x: Expr) -> bool:
@@ -114,18 +142,6 @@ def _positive_spectrum(spectrum: Spectrum) -> tuple[Basic, ...]:
             )
         assumed += [x for x, found in signs.items() if found != 1]
     return source.assumptions.open(sympy.Gt(x, 0, evaluate=False) for x in dict.fromkeys(assumed))
-
-
-def _simplest(entry: Expr) -> Expr:
-    """log 4 − 2 log 2 is 0, and log 8 / log 2 is 3."""
-    if is_zero(entry):
-        return S.Zero
-    if not entry.is_number or entry.has(sympy.RootSum) or len(entry.args) > 8:
-        return entry
-    size = sympy.count_ops(entry)
-    if size <= _SHORT_ENTRY and 2 * sympy.count_ops(related := tidy(entry, True)) < size:
-        return entry if related.has(sympy.I) else related
-    return entry
 
 
 def _without(times: set[Expr], entry: Expr, place: str) -> Expr:
