@@ -197,8 +197,8 @@ class ClosedForm(Handle):
         digits: int | None = None,
         standalone: bool = False,
         width: str | None = None,
-    ) -> str:
-        """What the command line prints, with the options of the same names.
+    ) -> Any:
+        """What the command line prints, with the options of the same names; bytes for "xlsx".
 
         >>> import trimat_sym as tm
         >>> print(tm.solve("x' = -k*x; x(0) = 1").write())

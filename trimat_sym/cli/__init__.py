@@ -12,7 +12,7 @@ from ..support import progress
 from ..support.errors import TrimatError, UndecidedError
 from ..support.notes import Note, on_command_line
 from .arguments import parse_arguments
-from .output import BAD_INPUT, INTERRUPTED, UNDECIDED, deliver, tell
+from .output import BAD_INPUT, INTERRUPTED, UNDECIDED, check_destination, deliver, tell
 
 
 @contextmanager
@@ -34,6 +34,7 @@ def _warnings_as_lines() -> Iterator[None]:
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     try:
+        check_destination(arguments.format, arguments.output)
         from .commands import run  # only now is SymPy loaded
 
         with progress.shown(), on_command_line(), _warnings_as_lines():

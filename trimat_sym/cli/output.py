@@ -13,7 +13,7 @@ DONE, REFUTED, BAD_INPUT, UNDECIDED, INTERRUPTED = 0, 1, 2, 3, 130
 
 
 class Answer(NamedTuple):
-    content: str
+    content: str | bytes
     status: int = DONE
 
 
@@ -28,7 +28,19 @@ def _escaped(text: str, stream: TextIO) -> str:
     return text.translate({ord(x): json.dumps(x)[1:-1] for x in lacking})
 
 
-def deliver(content: str, path: str | None) -> None:
+def check_destination(format: str | None, path: str | None) -> None:
+    """Before the work is done, since that may take long."""
+    if format == "xlsx" and path in (None, "-"):
+        raise InputError("--format xlsx needs a file; give -o FILE.xlsx")
+    ending = str(path).lower().rpartition(".")[2]
+    if "." in str(path) and ending in ("csv", "xlsx") and format != ending:
+        tell(f"note: {path} is written as {format or 'text'}; for a table, give --format {ending}")
+
+
+def deliver(content: str | bytes, path: str | None) -> None:
+    if isinstance(content, bytes):
+        replace_file(str(path), content)
+        return
     if path not in (None, "-"):
         replace_file(str(path), f"{content}\n".encode(errors="backslashreplace"))
         return

@@ -22,10 +22,11 @@ from ..writing.json import Strings, as_json, assumed_fields, matrix_fields
 from ..writing.latex import as_latex, as_standalone
 from ..writing.pages import Layout, formula_document, numbers_document
 from ..writing.text import as_text
+from .tables import TABLES, write_table
 from .widths import points
 
 _PAGES = ("text", "latex")
-FORMATS = (*_PAGES, "json", *LANGUAGES)
+FORMATS = (*_PAGES, "json", *TABLES, *LANGUAGES)
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,8 @@ class Request:
             raise InputError(f"{chosen} computes in doubles, so it cannot go with {digits}")
 
     def page(self, document: Document) -> str:
+        if self.format in TABLES:
+            raise InputError(f"{option('format', self.format)} needs a matrix of one size")
         if self.format == "text":
             return as_text(document)
         width = None if self.width is None else points(self.width)
@@ -73,24 +76,32 @@ class Remarks:
     fields: dict[str, Any] = field(default_factory=dict)
 
 
-def write_result(result: Result, request: Request, remarks: Remarks | None = None) -> str:
+def write_result(result: Result, request: Request, remarks: Remarks | None = None) -> Any:
+    """Text; or bytes, for xlsx."""
     remarks, entry = remarks or Remarks(), request.entry
     if request.format in LANGUAGES:
         is_output = entry and entry[0] >= result.shape[0] - result.caption.outputs
         return LANGUAGES[request.format](result if is_output else without_outputs(result), entry)
     places = result.places() if entry is None else [entry]
     numbers = None
-    if request.digits is not None and request.format != "json":
+    if request.digits is not None and request.format in _PAGES:
         stacked, intervals = result.in_intervals()
         wanted = [(n + i * result.shape[0], m) for i in range(len(intervals)) for n, m in places]
         numbers = dict(zip(wanted, decimals(stacked, wanted, request.digits), strict=True))
     elif request.digits is not None:
         numbers = dict(zip(places, decimals(result, places, request.digits), strict=True))
-    if request.format == "json":
+    if request.format not in _PAGES:
         cells = numbers or result.cells(places)
         rows, columns = ([entry[0]], [entry[1]]) if entry else map(range, result.shape)
         matrix = [[cells.get((n, m), S.Zero) for m in columns] for n in rows]
-        fields = matrix_fields(matrix, result.conditions(places if entry else None))
+        conditions = result.conditions(places if entry else None)
+        if request.format in TABLES:
+            assumed = result.caption.assumptions.said_of(result.symbols)
+            provisos = [("the table holds provided that", conditions), ("it assumes", assumed)]
+            said = [*(x for x in provisos if x[1]), *remarks.statements]
+            names = None if entry else result.caption.states
+            return write_table(request.format, matrix, names, said)
+        fields = matrix_fields(matrix, conditions)
         states, count = result.caption.states, result.caption.outputs
         if states and 0 < count < len(states):  # "matrix" and "states" are of the states alone
             states, outputs = states[:-count], states[-count:]

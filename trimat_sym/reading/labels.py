@@ -53,7 +53,7 @@ def find_labels(sheet: Sheet, rows: Rows, first: int) -> str:
     if sheet.translate:
         return "none"
     if [x.lower() for x in top[:2]] in (["from", "to"], ["source", "target"]):
-        message = "this is a list of transitions; write it as a square table"
+        message = "a list of transitions needs from, to and a value on each line"
         raise sheet.error(first, 0, message, Ambiguity)
     if height == width + 1 and _are_names(top, width, rows[1:]):
         return "row"
@@ -94,7 +94,7 @@ def _possible_names(rows: Rows) -> str:
         if (names and same) or ((names or counted) and len(top) == d and _are_numbers(body)):
             both = option("labels", "both")
             return f"the first row and column can be the names of {d - 1} states ({both})"
-    last = {row[-1] for row in rows[1:]}
+    last = {row[-1] for row in rows[1:]}  # the reader for margins then takes them as names
     if d > 2 and all(map(_is_name, top)) and last == set(top[:-1]) and side[-1] != top[-1]:
         return "the last column can be names, which must stand in the first column"
     return ""

@@ -16,13 +16,14 @@ from .assumptions import read_options
 from .brackets import is_bracketed, read_brackets
 from .chains import completed
 from .files import as_text, decode, names_a_file, read_bytes, read_open_file
+from .grids import read_sheet
 from .labels import is_title
 from .latex import is_latex, read_latex
 from .named_csv import names_its_states
-from .objects import read_object
+from .objects import read_grid, read_object
 from .options import FOUND_OUT, TableOptions
 from .printed import is_json, is_listing, read_json, read_listing
-from .shapes import from_grid
+from .r_matrices import r_call, r_print
 from .tables import read_table
 from .tokens import Text
 from .vocabulary import Vocabulary
@@ -59,7 +60,7 @@ def read_source(matrix: Any, vocabulary: Vocabulary, table: TableOptions = FOUND
         return matrix._source()
     if hasattr(matrix, "read"):
         return _read_open_file(matrix, vocabulary, table)
-    return read_object(matrix, vocabulary)
+    return read_object(matrix, vocabulary, table)
 
 
 def _read_open_file(file: Any, vocabulary: Vocabulary, table: TableOptions) -> Source:
@@ -82,6 +83,10 @@ def _as_typed(text: Text) -> Text:
     content = text.content
     if re.match(r"\s*\[,1\]", content) and content.count("[1,]") == 1:
         content = re.sub(r"\[,\d+\]|\[\d+,\]", lambda index: " " * len(index[0]), content)
+    elif re.match(r"\s*\[,1\]", content) and "[1,]" not in content:
+        content = re.sub(r"\[,\d+\]", lambda index: " " * len(index[0]), content)
+    elif re.match(r"[^][\n]+\n *\[1,\] ", content) and content.count("[1,]") == 1:
+        content = re.sub(r"(?m)^ *\[\d+,\]", lambda index: " " * len(index[0]), content)
     elif re.fullmatch(r"\s*(?:\[[^][\n;]*\] *\n\s*)+\[[^][\n;]*\]\s*", content):
         content = f"[{content}]"
     elif content.lstrip().startswith("{"):
@@ -103,12 +108,29 @@ def _read_text(text: Text, vocabulary: Vocabulary, table: TableOptions) -> Sourc
         vocabulary.functions = True
     if names_its_states(text):
         return read_table(text, vocabulary, table)
+    if sheet := r_call(text):
+        return read_sheet(sheet, 0, vocabulary, replace(table, decimal="point"), stairs=False)
     if is_bracketed(content):
-        return from_grid(read_brackets(text, vocabulary))
+        return _read_bracketed(text, vocabulary, table)
     if is_latex(content):
         return read_latex(text, vocabulary, table)
     title = re.match(r"\s*[^\W\d].*", content)
     if title and is_bracketed(content[title.end() :]) and is_title(title[0], title[0].split()):
         rest = re.sub(".", " ", title[0]) + content[title.end() :]
-        return from_grid(read_brackets(Text(rest, text.origin), vocabulary))
+        return _read_bracketed(Text(rest, text.origin), vocabulary, table)
+    if not table.labels and (sheet := r_print(text)):
+        return read_sheet(sheet, 0, vocabulary, table)
     return read_table(text, vocabulary, table)
+
+
+def _read_bracketed(text: Text, vocabulary: Vocabulary, table: TableOptions) -> Source:
+    try:
+        return read_grid(read_brackets(text, vocabulary), table)
+    except InputError as error:
+        if not (table.fills and re.fullmatch(r"\s*\[[^][]*\]\s*", text.content)):
+            raise
+        try:  # marks such as a lone dash are cells of a table, and no expressions
+            inner = Text(re.sub(r"[][]", " ", text.content), text.origin)
+            return read_table(inner, vocabulary, replace(table, labels="none"))
+        except InputError:
+            raise error from None

@@ -20,11 +20,16 @@ from ..support.errors import InputError, InputTypeError
 from ..symbolic import guards
 from ..symbolic.callables import numerical_function
 from ..symbolic.stand_ins import ELEMENTS, hidden
+from .chains import REST
 from .containers import as_sympy_matrix, is_frame, is_list, is_series, listed, names_of, unwrapped
 from .expressions import parse
+from .grids import read_kept
 from .labels import column_order
-from .shapes import check_square, order_by_name
+from .options import FOUND_OUT, TableOptions
+from .shapes import check_square, from_grid, order_by_name
+from .sheets import LEFT_OUT, Sheet
 from .tokens import Text
+from .transitions import headed
 from .vocabulary import Vocabulary, decimal
 
 
@@ -130,11 +135,18 @@ def _as_ours(expr: Expr, what: str) -> Expr:
     )
 
 
-def read_object(matrix: Any, vocabulary: Vocabulary) -> Source:
+def read_object(matrix: Any, vocabulary: Vocabulary, table: TableOptions = FOUND_OUT) -> Source:
     """A SymPy, NumPy, SciPy, mpmath, FLINT or pandas matrix, or rows from any iterable."""
     labels = None
     cells: Iterable[tuple[tuple[int, int], Any]]
     matrix = as_sympy_matrix(matrix)
+    if is_frame(matrix) and (kept := _kept_frame(matrix, vocabulary, table)):
+        return kept
+    if table.normalize and (isinstance(matrix, list | tuple) or hasattr(matrix, "tolist")):
+        given = matrix.tolist() if hasattr(matrix, "tolist") else matrix
+        nested = is_list(given) and all(isinstance(row, list | tuple) for row in given)
+        if nested and (kept := _without_totals(given, table)):
+            return kept
     if isinstance(matrix, sympy.MatrixBase):
         size, cells = _size(matrix.shape), matrix.todok().items()
     elif hasattr(matrix, "tocoo"):
@@ -147,7 +159,53 @@ def read_object(matrix: Any, vocabulary: Vocabulary) -> Source:
         rows, labels = _from_frame(matrix) if is_frame(matrix) else _rows(matrix)
         size = check_square([len(row) for row in rows])
         cells = (((n, m), cell) for n, row in enumerate(rows) for m, cell in enumerate(row))
+    if table.fills:
+        cells = ((place, _unmarked(cell, place, table)) for place, cell in cells)
     return Source(size, _entries(list(cells), vocabulary), labels)
+
+
+def read_grid(rows: Sequence[Sequence[Expr]], table: TableOptions) -> Source:
+    return (table.normalize and _without_totals(rows, table)) or from_grid(rows)
+
+
+def _unmarked(cell: Any, place: tuple[int, int], table: TableOptions) -> Any:
+    text = "NA" if cell is None else str(cell).strip()
+    if text == table.rest or (table.rest == "NA" and text in ("nan", "<NA>")):
+        return REST
+    return 0 if table.diagonal and place[0] == place[1] and text in LEFT_OUT else cell
+
+
+def _sheet(rows: Iterable[Iterable[Any]], labels: str | None = None) -> Sheet:
+    def fault(row: int, column: int, offset: int, message: str, kind: type) -> Exception:
+        return kind(f"row {row + 1}, column {column + 1} (with any names): {message}")
+
+    texts = [["NA" if str(x) in ("nan", "None", "<NA>") else str(x) for x in row] for row in rows]
+    return Sheet(texts, fault, labels=labels)
+
+
+def _without_totals(rows: Sequence[Sequence[Any]], table: TableOptions) -> Source | None:
+    if len(set(map(len, rows))) != 1:
+        return None
+    return read_kept(_sheet(rows, "none"), 0, Vocabulary(), table)
+
+
+def _kept_frame(frame: Any, vocabulary: Vocabulary, table: TableOptions) -> Source | None:
+    """A list of transitions, or a table with margins, is read as the file of it would be."""
+    height, width = frame.shape
+    if not (height and width) or (height == width != 3 and not table.normalize):
+        return None
+    rows = [
+        list(frame.columns),
+        *zip(*(frame.iloc[:, m].to_numpy() for m in range(width)), strict=True),
+    ]
+    vocabulary.learn(x for row in rows for x in row)
+    numbered = names_of(frame.columns) == names_of(range(width))
+    if headed(_sheet(rows)) or names_of(frame.index) == names_of(range(height)):
+        sheet = _sheet(rows[1:], "none") if numbered else _sheet(rows)
+    else:
+        named = ([name, *row] for name, row in zip(["", *frame.index], rows, strict=True))
+        sheet = _sheet(named, "both")
+    return read_kept(sheet, 0, vocabulary, table, guess=table.normalize or height != width)
 
 
 def _size(shape: Sequence[int]) -> int:

@@ -66,6 +66,11 @@ def read_json(text: Text, vocabulary: Vocabulary) -> Source:
     return from_grid([[values[cell] for cell in row] for row in rows], states)
 
 
+def read_result(text: Text, vocabulary: Vocabulary) -> Expr:
+    """One entry, in the syntax of the JSON."""
+    return _Results(text, vocabulary).whole()
+
+
 def _are_strings(row: Any) -> bool:
     return isinstance(row, list) and all(isinstance(x, str) for x in row)
 

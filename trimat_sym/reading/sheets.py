@@ -10,8 +10,10 @@ from sympy import Expr
 
 from ..support.errors import InputError
 from ..support.notes import option
+from .chains import REST
 from .expressions import PLAIN, Dialect, parse
 from .options import TableOptions
+from .printed import read_result
 from .tokens import Text
 from .vocabulary import Vocabulary
 
@@ -20,10 +22,32 @@ Fault = Callable[[int, int, int, str, type], Exception]  # row, column, offset, 
 _MONTHS = "Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec"
 _NO_NUMBER = re.compile(rf"#.*|N/A|n/a|\d{{4}}-\d\d-\d\d.*|\d+-({_MONTHS})|({_MONTHS})-\d+")
 _SAVED_DOUBLE = re.compile(r"-?\d\.\d{18}e[-+]\d+")  # numpy.savetxt writes 0.1 with its rounding
+_OF_ROOTS = re.compile(r"\b(?:RootSum|CRootOf|Root)\(")  # as in the tables that we write
 _COMMA = re.compile(r"(?<=\d),(?=\d)")
 _POINT = re.compile(r"\.\d")
-_SEVERAL_ARGUMENTS = re.compile(r"(?i:max|min|atan2|rational|fraction|delta|symbol)\(|log\(\D")
+_SEVERAL_ARGUMENTS = re.compile(
+    r"(?i:max|min|atan2|rational|fraction|delta|symbol|root(?:sum|of)?)\(|log\(\D"
+)
 _GROUPED = r"(?<![\w.,])[1-9]\d{{0,2}}(?:[{0}]\d{{3}})+(?![\d{0}])"
+
+
+LEFT_OUT = (
+    "",
+    "-",
+    "–",
+    "—",
+    "−",
+    "--",
+    ".",
+    "*",
+    "NA",
+    "N/A",
+    "n/a",
+    "#N/A",
+    "NaN",
+    "nan",
+    "<NA>",
+)
 
 
 class Ambiguity(InputError):
@@ -37,6 +61,7 @@ class Sheet:
     comma_is_usual: bool = False  # is a decimal comma to be expected, as between semicolons?
     translate: Callable[[Text], str] | None = None  # from another notation to ours
     dialect: Dialect = PLAIN
+    labels: str | None = None  # where the names are, if the notation says so
 
     def error(self, row: int, column: int, message: str, kind: type = InputError) -> Exception:
         return self.fault(row, column, 0, message, kind)
@@ -66,6 +91,9 @@ def cell_values(
         ) -> Exception:
             return sheet.fault(i, j, offset, message, kind)
 
+        if text == table.rest:
+            values[text] = REST
+            continue
         if _NO_NUMBER.fullmatch(text):
             raise sheet.error(
                 row, column, f"{text[:20]} is a date or a missing value, not a number"
@@ -81,7 +109,10 @@ def cell_values(
             cell = _Cell(sheet.translate(cell), report=lambda _, *rest, at=report: at(0, *rest))
         elif mark == "," or "," in text:
             cell = _Cell(_with_point(cell, mark), report=report)
-        values[text] = parse(cell, vocabulary, sheet.dialect)
+        if _OF_ROOTS.search(text):
+            values[text] = read_result(cell, vocabulary)
+        else:
+            values[text] = parse(cell, vocabulary, sheet.dialect)
     return values
 
 

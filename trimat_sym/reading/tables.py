@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from .sheets import Ambiguity, Sheet
 from .tokens import Text
 from .vocabulary import Vocabulary
 
-SPACES, WIDE_SPACES = " ", "  "
+SPACES, WIDE_SPACES, LONE_SIGNS = " ", "  ", " - "
 _LONGEST_TITLE = 8  # lines
 
 _QUOTED = r'"(?:[^"\n]|"")*"'
@@ -29,7 +30,7 @@ _COMMENT = re.compile(
 )
 _DECLARED = re.compile(r'(?i)\s*"?sep=([^"\n])"?[,;\t ]*\n')  # Excel's first line
 _TRAILING_COMMENT = re.compile(rf"{_QUOTED}|{_SINGLE_QUOTED}|(\s#(?!N/A|[A-Z/0]+[!?]).*)")
-_SEPARATORS = {SPACES: r"\s+", WIDE_SPACES: r"\s{2,}"}
+_SEPARATORS = {SPACES: r"\s+", LONE_SIGNS: r"\s+", WIDE_SPACES: r"\s{2,}"}
 _GOES_ON = re.compile(r"[-+−–]$|[*/^×·%]")
 
 
@@ -69,6 +70,9 @@ def _read_lines(
     bare = re.sub(rf"{_QUOTED}|{_SINGLE_QUOTED}|\([^()\n]*\)", "x", data)
 
     def read(separator: str, stairs: bool = True) -> Source:
+        if separator == SPACES and table.fills and re.search(r"(?<!\S)[-–−*](?!\S)", data):
+            with suppress(InputError):  # a lone dash is a cell, if that makes a table
+                return _read(text, lines, LONE_SIGNS, vocabulary, table, False)
         return _read(text, lines, separator, vocabulary, table, stairs)
 
     if declared:

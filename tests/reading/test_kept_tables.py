@@ -1,0 +1,123 @@
+"""Tables of Markov chains as people keep them, and tables that we write."""
+
+import io
+import warnings
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+import sympy as sp
+from hypothesis import given
+from hypothesis import strategies as st
+
+import trimat_sym as tm
+
+pytestmark = pytest.mark.filterwarnings("ignore::trimat_sym.Note")
+P = sp.Matrix([[9, 1], [2, 8]]) / 10
+Q = sp.Matrix([[-4, 3, 1], [2, -6, 4], [0, 0, 0]]) / 10
+SEEN = pd.DataFrame({"from": list("A" * 10 + "B" * 5), "to": list("A" * 9 + "BABBBB")})
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "from,A,B,Total\nA,90,10,100\nB,10,40,50\nTotal,100,50,150",
+        ",A,B,Summe\nA,90,10,100\nB,10,40,50\nSumme,100,50,150",
+        "from,A,B,n,Note\nA,90,10,100,first wave\nB,10,40,50,",
+        "A,B,state\n90,10,A\n10,40,B",
+        "90,10,A\n10,40,B",
+        "[90 10 100; 10 40 50]",
+        "from,to,n\nA,A,50\nA,B,10\nB,A,10\nB,B,40\nA,A,40",
+        "P <- matrix(c(90, 10, 10, 40), 2, dimnames = list(c('A', 'B'), c('A', 'B')))",
+        "matrix(c(9, 1, 2, 8), byrow = TRUE, ncol = 2)",
+        "cbind(A = c(9, 2), B = c(1, 8))",
+        "      A  B\n[1,]  9  1\n[2,]  2  8",
+        "  [,1] [,2]\nA    9    1\nB    2    8",
+        "        Not ill Ill\nNot ill       9   1\nIll           2   8",
+        np.array([[9, 1, 10], [2, 8, 10], [11, 9, 20]]),
+        SEEN,
+        pd.crosstab(SEEN["from"], SEEN["to"], margins=True),
+    ],
+)
+def test_counts(table):
+    assert tm.read_matrix(table, normalize=True) == P
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        ",A,B,C\nA,,.3,.1\nB,.2,,.4\nC,0,0,",
+        ",.3,.1\n.2,,.4\n0,0,",
+        "- .3 .1\n.2 - .4\n0 0 -",
+        "[- .3 .1; .2 - .4; 0 0 -]",
+        "rbind(c(NA, .3, .1), c(.2, NA, .4), c(0, 0, NA))",
+        "from,to,rate\nA,B,.3\nA,C,.1\nB,A,.2\nB,C,.4",
+        np.array([[np.nan, 0.3, 0.1], [0.2, np.nan, 0.4], [0, 0, np.nan]]),
+    ],
+)
+def test_diagonal(table):
+    assert tm.read_matrix(table, diagonal="rates") == Q
+    assert tm.read_matrix(table, diagonal="probabilities") == Q + sp.eye(3)
+
+
+@pytest.mark.parametrize(
+    "table", ["[C .1; C .8]", ",A,C\nA,C,.1\nC,.2,C", [["C", 0.1], [0.2, "C"]]]
+)
+def test_rest(table):
+    assert tm.read_matrix(table, rest="C") == P
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "words"),
+    [
+        (",A,B,Dead\nA,5,3,1\nB,1,5,2", {"normalize": True}, "Dead has no row"),
+        (",A,B,Total\nA,5,3,9\nB,1,5,6\nTotal,6,8,14", {"normalize": True}, "sums"),
+        ("from,to,p\nA,B,.1\nA,B,.2", {}, "twice"),
+        ("[C C; 0 1]", {"rest": "C"}, "once"),
+        ("[0 2; 0 0]", {"diagonal": "probabilities"}, "comes to -1"),
+        ("matrix(c(1, 2, 3), 2, 2)", {}, "recycled"),
+    ],
+)
+def test_refusals(table, options, words):
+    with pytest.raises(tm.InputError, match=words):
+        tm.read_matrix(table, **options)
+
+
+def test_notes_only_for_markov_jobs(trimat):
+    assert "--normalize" in trimat("log", "[90 10; 0 40]").err
+    assert "--diagonal rates" in trimat("exp", "[0 .3; .2 0]").err
+    assert not trimat("power", "[90 10; 0 40]", "n").err
+
+
+@given(
+    st.lists(st.text("=+-@'ab,;", min_size=1, max_size=3), min_size=2, max_size=2, unique=True),
+    st.sampled_from(["csv", "xlsx"]),
+)
+def test_tables_read_back(names, format):
+    names = [name + "x" for name in names]
+    F = tm.decompose(pd.DataFrame([["-a", "-1/3"], [0, -0.5]], names, names)).power(1)
+    content = F.write(format)
+    if format == "xlsx":
+        sheet = openpyxl.load_workbook(io.BytesIO(content)).active
+        assert all(cell.data_type != "f" for row in sheet for cell in row)
+        assert sheet["C3"].value == -0.5
+    else:
+        cells = pd.read_csv(io.StringIO(content), header=None, dtype=str).stack().dropna()
+        assert [x for x in cells if x[0] in "=+-@"] == ["-0.5"]
+    read = tm.decompose(io.BytesIO(content) if format == "xlsx" else content)
+    assert read.states == tuple(names) and read.power(1).matrix() == F.matrix()
+
+
+def test_sums_over_roots_read_back():
+    F = tm.decompose("[0 1 0; 0 0 1; 1 1 0]").exp("t")
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert tm.read_matrix(F.write("csv")) == tm.read_matrix(F.write("json"))
+
+
+def test_what_a_table_cannot_hold_is_said(trimat, tmp_path):
+    assert "Ne(a, b)" in trimat("exp", "[-a 0; a -b]", "--format", "csv").err
+    assert "mbeddable" in trimat("generator", "[.9 .1; 0 1]", "--format", "csv").err
+    assert trimat("exp", "[1]", "--format", "xlsx").status == 2
+    assert "--format xlsx" in trimat("exp", "[1]", "-o", tmp_path / "a.xlsx").err
