@@ -6,6 +6,7 @@ import accuracy
 import length
 import network
 import peers
+import repair
 import scale
 
 import proofs
@@ -20,6 +21,7 @@ PARTS = {
     "start": scale.start_up,
     "reading": scale.reading,
     "proofs": proofs.main,
+    "repair": repair.main,
     "network": network.main,
     "accuracy": accuracy.main,
 }

@@ -10,7 +10,9 @@ from sympy import Basic, Expr, ImmutableMatrix
 
 from .closed_form import ClosedForm
 from .decomposition import Decomposition
+from .formula.formula import Formula
 from .formula.storage import restore_source, store_source
+from .models.markov.chain import Chain
 from .models.markov.embeddability import Verdict, judge
 from .models.markov.logarithms import TableLogarithm
 from .models.markov.recovery import recover
@@ -18,6 +20,7 @@ from .models.markov.repair import Repair, repair
 from .output.formats import Request
 from .output.verdicts import write_repair, write_verdict
 from .reading.argument_types import Assume, Index, MatrixLike, ScalarLike, Values
+from .reading.chains import suggest_options, without_rounding
 from .reading.indices import place
 from .reading.matrices import read_problem
 from .reading.objects import read_value
@@ -111,6 +114,8 @@ class Embedding:
                 F = Decomposition(analyse(verdict.P)).power(p)
             else:
                 F = Decomposition(analyse(self._repair.step)).exp(p)
+                if isinstance(formula := F._result, Formula):
+                    F = ClosedForm(Chain(formula.spectrum, formula.f))
                 note(self._repair.report)
         if F._result.caption.clock.is_negative:
             raise InputError(f"a chain runs forward, so the exponent cannot be {p}")
@@ -204,6 +209,8 @@ def _read(
         vocabulary.learn(values.values())
         source, time = source.subs(values), guards.substitute(time, values)
     vocabulary.require_assumed()
+    source = without_rounding(source)
+    suggest_options(source)
     if time.is_number and any(symbol.name == "t" for symbol in source.symbols):
         advice = either('t="t"', "--time t")
         note(f"the time is taken to be {time}; if P is a closed form in t, give {advice}")

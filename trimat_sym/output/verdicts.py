@@ -46,7 +46,7 @@ def write_verdict(verdict: Verdict, request: Request) -> str:
 
 
 def write_repair(verdict: Verdict, repair: Repair, request: Request) -> str:
-    fields = {
+    fields: dict[str, Any] = {
         "assumptions": [],
         "embeddable": verdict.embeddable,
         "reason": verdict.reason,

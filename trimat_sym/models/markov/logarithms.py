@@ -115,12 +115,10 @@ class TableLogarithm(Result):
             with precision(self.modes.bits):
                 which = int(not Evaluator()(roots.roots[0]).overlaps(mode.value))
             projection = roots.at_root(x, which)
-            if not (part := sympy.im(projection)).has(sympy.im, sympy.re, sympy.arg):
-                return -4 * sympy.pi * part / self.time
         elif roots:
             root = Root(mode.root, *coefficients_of(roots.polynomial))
             projection = projection.xreplace({Z: root})
-        return -4 * sympy.pi * sympy.im(projection, evaluate=False) / self.time
+        return -4 * sympy.pi * sympy.im(projection) / self.time
 
     def conditions(self, places: Sequence[Place] | None = None) -> tuple[Basic, ...]:
         return self.formula.conditions(places)

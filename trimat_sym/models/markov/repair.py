@@ -59,21 +59,21 @@ class Repair(NamedTuple):
 
 def repair(verdict: Verdict, t: Expr) -> Repair:
     """For an embeddable table, this is its generator in decimals."""
-    P, flip = verdict.P, -1 if verdict.sums.lines == "columns" else 1
+    P, flip = verdict.P, verdict.sums.lines == "columns"
     table, states = _table(verdict, flip), range(P.size)
     hint = None
     if verdict.embeddable is True and verdict.recovered:
-        exact = verdict.recovered.result
+        exact: Result = verdict.recovered.result
         ones = dict.fromkeys(exact.symbols, S.One)
         exact, scale = exact.subs(ones) if ones else exact, float(guards.substitute(t, ones))
-        rows = ([(n, m)[::flip] for m in states] for n in states)
+        rows = ([_at(n, m, flip) for m in states] for n in states)
         hint = [[float(x) * scale for x in certain(exact, row, 17)] for row in rows]
     unit = t if t.is_Rational and 1e-100 < t < 1e100 else S.One  # else the decimals are of t·Q
     units, places = Fit(table, _paths(P, flip)).rounded(float(unit), hint)
     for n, row in enumerate(units):
         row[n] = -sum(row)
     entries = {
-        (n, m)[::flip]: units[n][m] * unit / Rational(10) ** places
+        _at(n, m, flip): units[n][m] * unit / Rational(10) ** places
         for n, m in product(states, states)
         if units[n][m]
     }
@@ -89,7 +89,12 @@ def repair(verdict: Verdict, t: Expr) -> Repair:
     return Repair(Rates(Q, caption), step, error, largest, place, report)
 
 
-def _table(verdict: Verdict, flip: int) -> list[list[float]]:
+def _at(n: int, m: int, flip: bool) -> Place:
+    """Where the way from n to m stands; `flip` if the columns sum to 1."""
+    return (m, n) if flip else (n, m)
+
+
+def _table(verdict: Verdict, flip: bool) -> list[list[float]]:
     """P in doubles, with rows that sum to 1. Sums that rounding explains are let through."""
     P, sums = verdict.P, verdict.sums
     if names := sorted({x.name for entry in P.entries.values() for x in entry.free_symbols}):
@@ -107,13 +112,13 @@ def _table(verdict: Verdict, flip: int) -> list[list[float]]:
         )
     with precision(_BITS):
         evaluate, states = Evaluator(), range(P.size)
-        return [[float(evaluate(P[(n, m)[::flip]]).real) for m in states] for n in states]
+        return [[float(evaluate(P[_at(n, m, flip)]).real) for m in states] for n in states]
 
 
-def _paths(P: Source, flip: int) -> list[list[bool]]:
+def _paths(P: Source, flip: bool) -> list[list[bool]]:
     """Does P lead from n to another state m, in any number of steps?"""
     states = range(P.size)
-    ahead = [{m for m in states if (n, m)[::flip] in P.entries} for n in states]
+    ahead = [{m for m in states if _at(n, m, flip) in P.entries} for n in states]
     for via, n in product(states, states):
         if via in ahead[n]:
             ahead[n] |= ahead[via]
@@ -122,7 +127,7 @@ def _paths(P: Source, flip: int) -> list[list[bool]]:
 
 def _misfit(step: Source, P: Source) -> tuple[Expr, Expr, Place]:
     """Measured anew in balls, on the decimals that the user gets."""
-    places = list(product(range(P.size), repeat=2))
+    places = list(product(range(P.size), range(P.size)))
     with precision(_BITS):
         evaluate = Evaluator()
         A, B = (arb_mat(P.size, P.size, [evaluate(x[p]).real for p in places]) for x in (step, P))
