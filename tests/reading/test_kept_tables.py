@@ -26,6 +26,10 @@ SEEN = pd.DataFrame({"from": list("A" * 10 + "B" * 5), "to": list("A" * 9 + "BAB
         ",A,B,Summe\nA,90,10,100\nB,10,40,50\nSumme,100,50,150",
         "from,A,B,n,Note\nA,90,10,100,first wave\nB,10,40,50,",
         "A,B,state\n90,10,A\n10,40,B",
+        "from,A,B,N\nA,90%,10%,250\nB,20%,80%,31",
+        "from,A,B,Remarks\nA,9,1,first wave\nB,2,8,assumed; see text",
+        "   to\nfrom  A  B Sum\n  A   9  1  10\n  B   2  8  10\n  Sum 11 9 20",
+        pd.DataFrame({"state": ["A", "B"], "A": [9, 2], "B": [1, 8]}),
         "90,10,A\n10,40,B",
         "[90 10 100; 10 40 50]",
         "from,to,n\nA,A,50\nA,B,10\nB,A,10\nB,B,40\nA,A,40",
@@ -50,6 +54,7 @@ def test_counts(table):
         ",A,B,C\nA,,.3,.1\nB,.2,,.4\nC,0,0,",
         ",.3,.1\n.2,,.4\n0,0,",
         "- .3 .1\n.2 - .4\n0 0 -",
+        "[[None, .3, .1], [.2, None, .4], [0, 0, None]]",
         "[- .3 .1; .2 - .4; 0 0 -]",
         "rbind(c(NA, .3, .1), c(.2, NA, .4), c(0, 0, NA))",
         "from,to,rate\nA,B,.3\nA,C,.1\nB,A,.2\nB,C,.4",
@@ -82,6 +87,11 @@ def test_rest(table):
 def test_refusals(table, options, words):
     with pytest.raises(tm.InputError, match=words):
         tm.read_matrix(table, **options)
+
+
+def test_doubles_are_stochastic():
+    assert tm.embedding(np.array([[1 / 3, 2 / 3], [0, 1]])).embeddable is True
+    assert tm.embedding([[0.3333, 0.6666], [0, 1]]).embeddable is not True
 
 
 def test_notes_only_for_markov_jobs(trimat):

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sympy import Expr, S
+from sympy import Expr, Integer, S
 
 from ..support.notes import option
 from .labels import could_be_names, folded, is_number
@@ -60,6 +60,9 @@ def find_cut(sheet: Sheet, table: TableOptions) -> Cut | None:
     extra, row, column = len(columns) - len(rows), side[rows[-1]], top[columns[-1]]
     named = bool(_TOTAL.fullmatch(row) or _TOTAL.fullmatch(column))
     across = summed(grid(), column or row * (not extra))
+    if extra == 1 and _TOTAL.fullmatch(column):  # shares, beside the number that they are of
+        shares = ([[*line[:-1], whole] for line in grid()] for whole in (S.One, Integer(100)))
+        across = across or any(summed(lines, column) for lines in shares)
     along = summed(list(zip(*grid(), strict=True)), row or column * (not extra))
     if extra == 0:
         # A real state can have such sums by chance, so `labels` can keep it.
@@ -77,6 +80,7 @@ def find_cut(sheet: Sheet, table: TableOptions) -> Cut | None:
         )
         along = along and wanted and extra == -1 and not (row and row in top.values())
     keep = f"; if it is a state, give {option('labels', cut.labels)}" * (not extra and not named)
+    keep = keep or "; if it is a state, add its row" * (extra == 1 and not named)
     if across:
         notes.append(f"the column {column or len(columns)} is left out, as the rows' totals{keep}")
         columns.pop()

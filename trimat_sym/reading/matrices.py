@@ -127,10 +127,11 @@ def _read_bracketed(text: Text, vocabulary: Vocabulary, table: TableOptions) -> 
     try:
         return read_grid(read_brackets(text, vocabulary), table)
     except InputError as error:
-        if not (table.fills and re.fullmatch(r"\s*\[[^][]*\]\s*", text.content)):
+        if not (table.fills and re.fullmatch(r"(?s)\s*\[.*\]\s*", text.content)):
             raise
         try:  # marks such as a lone dash are cells of a table, and no expressions
-            inner = Text(re.sub(r"[][]", " ", text.content), text.origin)
+            rows = re.sub(r"\]\s*,?\s*\[", "\n", text.content).strip().strip("[]")
+            inner = Text(rows, text.origin)
             return read_table(inner, vocabulary, replace(table, labels="none"))
         except InputError:
             raise error from None

@@ -23,7 +23,7 @@ from ..symbolic.stand_ins import ELEMENTS, hidden
 from .chains import REST
 from .containers import as_sympy_matrix, is_frame, is_list, is_series, listed, names_of, unwrapped
 from .expressions import parse
-from .grids import read_kept
+from .grids import read_kept, read_sheet
 from .labels import column_order
 from .options import FOUND_OUT, TableOptions
 from .shapes import check_square, from_grid, order_by_name
@@ -200,6 +200,8 @@ def _kept_frame(frame: Any, vocabulary: Vocabulary, table: TableOptions) -> Sour
     ]
     vocabulary.learn(x for row in rows for x in row)
     numbered = names_of(frame.columns) == names_of(range(width))
+    if width == height + 1 and names_of(frame.iloc[:, 0]) == names_of(frame.columns[1:]):
+        return read_sheet(_sheet(rows, "both"), 0, vocabulary, table)
     if headed(_sheet(rows)) or names_of(frame.index) == names_of(range(height)):
         sheet = _sheet(rows[1:], "none") if numbered else _sheet(rows)
     else:

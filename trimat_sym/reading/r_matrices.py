@@ -147,12 +147,15 @@ def r_print(text: Text) -> Sheet | None:
     lines = list(re.finditer(r"^(?![ \t]*(?:[#>] |$)).+", text.content, re.MULTILINE))
     for skipped in range(min(3, len(lines) - 2)):  # table() prints the names of its axes above
         head, *body = lines[skipped:]
+        if skipped and re.search(r"(?<!\S)[-.\d]+\s*$", lines[skipped - 1][0]):
+            return None  # a line of entries is never passed over
         size = len(body)
         split = [line[0].strip().rsplit(None, size) for line in body]
         if any(len(row) != size + 1 for row in split) or re.search(r"[\t|]", head[0]):
             continue
         names = [" ".join(row[0].split()) for row in split]
-        if any(" " in x for x in names) and f" {' '.join(head[0].split())}".endswith(
+        titled = skipped == 1 and len(lines[0][0].split()) == 1 and lines[0][0][0] == " "
+        if (titled or any(" " in x for x in names)) and f" {' '.join(head[0].split())}".endswith(
             " " + " ".join(names)
         ):
             rows = [["", *names], *([x, *row[1:]] for x, row in zip(names, split, strict=True))]

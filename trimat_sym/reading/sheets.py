@@ -47,6 +47,7 @@ LEFT_OUT = (
     "NaN",
     "nan",
     "<NA>",
+    "None",
 )
 
 

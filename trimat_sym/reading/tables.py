@@ -78,6 +78,10 @@ def _read_lines(
     if declared:
         return read(declared)
     separator = _separator(bare, table)
+    head = lines[max(titles - 1, 0)].text if lines else ""
+    if separator in ";|" and separator not in head and re.search(r"[^\W\d],[^\W\d]", head):
+        with suppress(InputError):  # the sign stands only in a remark
+            return read(",")
     if separator == "," and not re.search(r"(?<!\d),|,(?!\d)", bare) and re.search(r"\S +\S", bare):
         return _commas_or_spaces(text, lines, vocabulary, table)
     try:
