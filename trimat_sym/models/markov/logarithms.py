@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from math import comb
 
 import flint
 import sympy
@@ -117,7 +118,9 @@ class TableLogarithm(Result):
             projection = roots.at_root(x, which)
         elif roots:
             root = Root(mode.root, *coefficients_of(roots.polynomial))
-            projection = projection.xreplace({Z: root})
+            re, im = sympy.Dummy(), sympy.Dummy()
+            meaning = {re: sympy.re(root), im: sympy.im(root)}
+            return (-4 * sympy.pi * _parts(projection, re, im)[1] / self.time).xreplace(meaning)
         return -4 * sympy.pi * sympy.im(projection) / self.time
 
     def conditions(self, places: Sequence[Place] | None = None) -> tuple[Basic, ...]:
@@ -144,6 +147,28 @@ class TableLogarithm(Result):
         if self._is_formula((n, m)):
             return self.formula.arranged(n, m, names)
         return super().arranged(n, m, names)
+
+
+def _parts(expr: Expr, x: Expr, y: Expr) -> tuple[Expr, Expr]:
+    """The real and imaginary part of a real rational function of Z = x + iy.
+
+    SymPy's own `im` multiplies everything out, and is far too slow for a loop of six states.
+    """
+    if not expr.has(Z):
+        return expr, S.Zero
+    if expr == Z:
+        return x, y
+    if expr.is_Add:
+        real, imaginary = zip(*(_parts(term, x, y) for term in expr.args), strict=True)
+        return sympy.Add(*real), sympy.Add(*imaginary)
+    if expr.is_Mul:
+        (a, b), (c, d) = (_parts(factor, x, y) for factor in expr.as_two_terms())
+        return a * c - b * d, a * d + b * c
+    (a, b), n = _parts(expr.base, x, y), int(expr.exp)
+    if n < 0:
+        a, b, n = a / (a**2 + b**2), -b / (a**2 + b**2), -n
+    terms = [(-1) ** (j // 2) * comb(n, j) * a ** (n - j) * b**j for j in range(n + 1)]
+    return sympy.Add(*terms[::2]), sympy.Add(*terms[1::2])
 
 
 def simplest(entry: Expr) -> Expr:
