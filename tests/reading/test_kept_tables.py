@@ -30,6 +30,7 @@ SEEN = pd.DataFrame({"from": list("A" * 10 + "B" * 5), "to": list("A" * 9 + "BAB
         "from,A,B,Remarks\nA,9,1,first wave\nB,2,8,assumed; see text",
         "   to\nfrom  A  B Sum\n  A   9  1  10\n  B   2  8  10\n  Sum 11 9 20",
         pd.DataFrame({"state": ["A", "B"], "A": [9, 2], "B": [1, 8]}),
+        "from,Total,B,A\nA,100,10,90\nB,50,40,10",
         "90,10,A\n10,40,B",
         "[90 10 100; 10 40 50]",
         "from,to,n\nA,A,50\nA,B,10\nB,A,10\nB,B,40\nA,A,40",

@@ -57,6 +57,9 @@ def find_cut(sheet: Sheet, table: TableOptions) -> Cut | None:
             notes.append(f"the column {top[m]!r} is left out, as remarks")
     if len(rows) < 2 or len(columns) < 2:
         return None
+    if down and right and states <= set(map(folded, top.values())) | {folded(side[rows[-1]])}:
+        # Names place the other columns, so that of the totals may stand anywhere.
+        columns.sort(key=lambda m: top[m].lower() in ("total", "sum"))
     extra, row, column = len(columns) - len(rows), side[rows[-1]], top[columns[-1]]
     named = bool(_TOTAL.fullmatch(row) or _TOTAL.fullmatch(column))
     across = summed(grid(), column or row * (not extra))

@@ -78,8 +78,12 @@ def _read_lines(
     if declared:
         return read(declared)
     separator = _separator(bare, table)
-    head = lines[max(titles - 1, 0)].text if lines else ""
-    if separator in ";|" and separator not in head and re.search(r"[^\W\d],[^\W\d]", head):
+    head = "\n".join(line.text for line in lines[:2])
+    if (
+        separator in ";|"
+        and separator not in head.partition("\n")[0]
+        and re.search(r"[^\W\d],[^\W\d]", head)
+    ):
         with suppress(InputError):  # the sign stands only in a remark
             return read(",")
     if separator == "," and not re.search(r"(?<!\d),|,(?!\d)", bare) and re.search(r"\S +\S", bare):
