@@ -163,7 +163,9 @@ class Decomposition(Handle):
             return self._long_run(scalar.power, "n")
         exponent = read_value(p, self._vocabulary(), "the exponent")
         if exponent.is_integer is False or exponent.as_numer_denom()[1] != 1:
-            suggest_options(self._spectrum.source)
+            # Hardly anything but a change of cycle length asks for a twelfth root or a finer one.
+            fine = bool(exponent.is_Rational and exponent.p == 1 and exponent.q >= 12)
+            suggest_options(self._spectrum.source, chain=fine)
         return self._close(scalar.power(exponent))
 
     def subs(self, values: Values) -> Decomposition:

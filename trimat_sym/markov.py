@@ -106,7 +106,7 @@ class Embedding:
 
         If that chain misses P, a note says by how much.
         """
-        verdict = self._verdict
+        verdict, report = self._verdict, ""
         result = verdict.recovered and verdict.recovered.result
         turned = isinstance(result, TableLogarithm) and result.turns
         with LOCK:
@@ -116,9 +116,11 @@ class Embedding:
                 F = Decomposition(analyse(self._repair.step)).exp(p)
                 if isinstance(formula := F._result, Formula):
                     F = ClosedForm(Chain(formula.spectrum, formula.f))
-                note(self._repair.report)
+                report = self._repair.report
         if F._result.caption.clock.is_negative:
             raise InputError(f"a chain runs forward, so the exponent cannot be {p}")
+        if report:
+            note(report)
         return F
 
     @property
@@ -210,7 +212,7 @@ def _read(
         source, time = source.subs(values), guards.substitute(time, values)
     vocabulary.require_assumed()
     source = without_rounding(source)
-    suggest_options(source)
+    suggest_options(source, chain=True)
     if time.is_number and any(symbol.name == "t" for symbol in source.symbols):
         advice = either('t="t"', "--time t")
         note(f"the time is taken to be {time}; if P is a closed form in t, give {advice}")

@@ -165,3 +165,24 @@ def test_the_commands(trimat):
 def test_what_cannot_be_repaired(trimat, words, message):
     run = trimat(*words, "--repair")
     assert run.status == 2 and message in run.err
+
+
+@pytest.mark.parametrize("time", ["1", "12", "1/12", "1000000", "T"])
+def test_the_repair_is_printed_in_its_exact_decimals(time):
+    E = tm.embedding(LOOP, time)
+    text = E.write(repair=True)
+    assert "/" not in text.replace("/T", "")
+    assert tm.read_matrix(text) == E.nearest
+    if time != "T":
+        assert "frac" not in E.write("latex", repair=True)
+
+
+def test_a_table_without_a_logarithm_names_the_repair(trimat):
+    assert "--repair" in trimat("generator", "[.2 .8; .7 .3]").err
+    assert "--repair" not in trimat("generator", "[2 8; 7 3]").err
+
+
+def test_a_refused_power_reports_no_repair(trimat):
+    said = trimat("power", LOOP, "-1", "--repair").err
+    assert "runs forward" in said
+    assert "Repaired" not in said

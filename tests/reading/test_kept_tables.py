@@ -132,3 +132,52 @@ def test_what_a_table_cannot_hold_is_said(trimat, tmp_path):
     assert "mbeddable" in trimat("generator", "[.9 .1; 0 1]", "--format", "csv").err
     assert trimat("exp", "[1]", "--format", "xlsx").status == 2
     assert "--format xlsx" in trimat("exp", "[1]", "-o", tmp_path / "a.xlsx").err
+
+
+@pytest.mark.parametrize(
+    ("words", "noted"),
+    [
+        (("exp", "[1 2; 3 4]"), False),
+        (("exp", "[10 20; 30 45]"), False),
+        (("exp", "[0 1 2; 0 0 3; 0 0 0]"), False),
+        (("exp", "[0 .5; .5 0]"), False),
+        (("log", "[2 0; 1 3]"), False),
+        (("log", "[1 0 0; 12 2 0; 30 14 3]"), False),
+        (("power", "[25 10; 10 40]", "1/2"), False),
+        (("power", "[33 24; 48 57]", "1/2"), False),
+        (("power", "[33 24; 48 57]", "1/12"), True),
+        (("power", "[80 7; 3 40]", "1/2"), True),
+        (("log", "from,A,B\nA,33,24\nB,48,57"), True),
+        (("generator", "[25 10; 10 40]"), True),
+    ],
+)
+def test_other_matrices_are_not_taken_for_chains(trimat, words, noted):
+    said = trimat(*words).err
+    assert "error" not in said
+    assert ("--normalize" in said or "--diagonal" in said) == noted
+
+
+@pytest.mark.parametrize(("sign", "decimal"), [(".", "comma"), (",", "point")])
+def test_thousands_among_counts(sign, decimal):
+    table = f";A;B\nA;1{sign}800;200\nB;300;1{sign}200"
+    with pytest.raises(tm.InputError, match="between thousands"):
+        tm.read_matrix(table, normalize=True)
+    assert tm.read_matrix(table, normalize=True, decimal=decimal) == P
+
+
+def test_a_point_that_may_part_thousands_is_noted():
+    with pytest.warns(tm.Note, match="between thousands"):
+        tm.read_matrix("1.800\t200\n300\t1.200", normalize=True)
+
+
+def test_a_dash_is_explained():
+    with pytest.raises(tm.InputError, match="a dash can mean 0"):
+        tm.read_matrix(",A,B\nA,90%,10%\nB,-,100%")
+
+
+def test_a_table_that_does_not_read_back_says_so(trimat):
+    run = trimat("power", "[a b c; b d e; c e f]", 1, "--labels", "none", "--format", "csv")
+    assert "does not read back" in run.err
+    with pytest.raises(tm.InputError):
+        tm.read_matrix(run.out)
+    assert not trimat("power", "[1 0; a 2]", 1, "--format", "csv").err

@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from sympy import And, Basic, count_ops, ordered
+from sympy import And, Basic, Expr, Float, Mul, count_ops, ordered
 
 from ..codegen import LANGUAGES
 from ..models.markov.embeddability import PROVISO, Verdict
 from ..models.markov.repair import Repair
 from ..support.errors import DomainError, UndecidedError
-from ..support.notes import note
+from ..support.notes import note, option
 from ..writing.json import Strings
+from ..writing.pages import Layout, numbers_document
 from .formats import Remarks, Request, write_result
 
 
@@ -21,7 +22,9 @@ def write_verdict(verdict: Verdict, request: Request) -> str:
     if verdict.recovered is None:
         if relevant and verdict.embeddable is None:
             raise UndecidedError(verdict.reason)
-        raise DomainError(str(verdict.failure))
+        repairable = relevant and not verdict.P.symbols
+        advice = f"; {option('repair', True)} looks for a generator whose table is near P"
+        raise DomainError(f"{verdict.failure}{advice * repairable}")
     result, assumptions = verdict.recovered
     write, embeddable = Strings(result.symbols), verdict.embeddable
     fields: dict[str, Any] = {"assumptions": list(map(write, assumptions))}
@@ -59,4 +62,20 @@ def write_repair(verdict: Verdict, repair: Repair, request: Request) -> str:
     if request.format not in ("text", "latex", "json"):
         note(repair.report)
     statements = [(verdict.reason.replace(" Nothing was changed.", ""), ()), (repair.report, ())]
+    if request.format in ("text", "latex") and request.digits is None:
+        places = repair.rates.places() if request.entry is None else [request.entry]
+        numbers = {place: _in_decimals(x) for place, x in repair.rates.cells(places).items()}
+        layout = Layout(request.entry, request.standalone, statements)
+        return request.page(numbers_document(repair.rates, numbers, layout))
     return write_result(repair.rates, request, Remarks(statements, fields))
+
+
+def _in_decimals(rate: Expr) -> Expr:
+    """Its coefficient with just the digits that it has, if they end. Nothing is rounded."""
+    number, rest = rate.as_coeff_Mul()
+    places = next((k for k in range(number.q.bit_length()) if 10**k % number.q == 0), 0)
+    if not places:
+        return rate
+    units = number.p * 10**places // number.q
+    decimal = Float(f"{units}e-{places}", len(str(abs(units))))
+    return decimal if rest == 1 else Mul(decimal, *Mul.make_args(rest), evaluate=False)

@@ -114,22 +114,32 @@ def without_rounding(source: Source) -> Source:
     return source
 
 
-def suggest_options(source: Source, rates: bool = False) -> None:
-    """For a job that suggests a Markov chain. With `rates`, it wants a generator."""
+def suggest_options(source: Source, rates: bool = False, chain: bool = False) -> None:
+    """For a job that suits a Markov chain. With `rates`, it wants a generator.
+
+    With `chain`, the job itself says that a chain is meant. Otherwise the table must look like one.
+    """
     if not source.entries or not _are_plain(source):
         return
     values, (rows, columns) = source.entries.values(), _sums(source)
     if any(all(abs(x - 1) < 1e-12 for x in sums) for sums in (rows, columns)):
         return
     whole, normalize = all(x.is_Integer for x in values), option("normalize", True)
+    # Covariances, distances and graphs are symmetric, and observed transitions hardly ever.
+    directed = any(source[m, n] != x for (n, m), x in source.entries.items())
+    meant = chain or (directed and bool(source.labels))
     if all(n != m for n, m in source.entries):
-        # A few small integers are more likely a graph or a nilpotent matrix.
-        if not whole or (len(values) > 2 and max(values) > 1):
+        # Integers are more likely a weighted graph or a nilpotent matrix.
+        if (meant and len(values) > 2 and max(values) > 1) or (not whole and (chain or directed)):
             kind = "rates" if rates or max(rows) > 1 else "probabilities"
             note(f"the diagonal is 0; if it was left out, {option('diagonal', kind)} fills it")
-    elif whole and sum(rows) >= max(20, 5 * source.size):
-        note(f"if these are counts of transitions, {normalize} divides each row by its sum")
+    elif rates:
+        return  # no division by its sums makes a table a generator
     elif all(abs(x - 100) <= 2 for x in rows):
         note(f"if these are percentages, {normalize} divides each row by its sum")
-    elif not rates and all(abs(x - 1) <= 0.02 for x in rows):
+    elif whole and sum(rows) >= max(20, 5 * source.size):
+        stayed = sum(source[n, n] for n in range(source.size))
+        if meant or (directed and 5 * stayed >= 3 * sum(rows)):  # in most chains, most stay
+            note(f"if these are counts of transitions, {normalize} divides each row by its sum")
+    elif all(abs(x - 1) <= 0.02 for x in rows):
         note(f"the rows sum to nearly 1; if they are rounded, {normalize} makes that exact")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from sympy import Expr
 
 from ..support.errors import InputError
-from ..support.notes import option
+from ..support.notes import note, option
 from .chains import REST
 from .expressions import PLAIN, Dialect, parse
 from .options import TableOptions
@@ -99,6 +99,10 @@ def cell_values(
             raise sheet.error(
                 row, column, f"{text[:20]} is a date or a missing value, not a number"
             )
+        if re.fullmatch("[-–—−]+", text):
+            raise sheet.error(
+                row, column, "a dash can mean 0 or a missing value; write 0 if that is meant"
+            )
         if re.fullmatch(r"\([\d.,]+%?\)", text):
             raise sheet.error(
                 row, column, "brackets can mean a negative number; write a sign instead"
@@ -119,6 +123,8 @@ def cell_values(
 
 def _decimal_mark(sheet: Sheet, cells: dict[str, tuple[int, int]], table: TableOptions) -> str:
     commas = [x for x in cells if _COMMA.search(x) and not _SEVERAL_ARGUMENTS.search(x)]
+    if table.normalize and not table.mark:
+        _check_thousands(sheet, cells)
     if table.mark or not commas:
         return table.mark or "."
     grouped = all("," not in re.sub(_GROUPED.format(","), "", x) for x in commas)
@@ -130,6 +136,24 @@ def _decimal_mark(sheet: Sheet, cells: dict[str, tuple[int, int]], table: TableO
             Ambiguity,
         )
     return ","
+
+
+def _check_thousands(sheet: Sheet, cells: dict[str, tuple[int, int]]) -> None:
+    """Beside a count of 30, the cell 1.200 may well be 1200; and no sum would show the mistake."""
+    marked = [x for x in cells if re.search(r"\d[.,]\d", x)]
+    if not marked or not any(x.isdecimal() and x not in ("0", "1", "100") for x in cells):
+        return
+    for sign, own, other in ((".", "point", "comma"), (",", "comma", "point")):
+        if not all(re.fullmatch(_GROUPED.format(sign), x) for x in marked):
+            continue
+        doubt = (
+            f"can be a decimal {own} ({option('decimal', own)}) "
+            f"or stand between thousands ({option('decimal', other)})"
+        )
+        if sheet.comma_is_usual:
+            raise sheet.error(*cells[marked[0]], f"this {own} {doubt}", Ambiguity)
+        if sign == ".":
+            note(f"{marked[0]} is read as a decimal, though its point {doubt}")
 
 
 def _with_point(cell: Text, mark: str) -> str:
