@@ -10,9 +10,7 @@ from sympy import Basic, Expr, ImmutableMatrix
 
 from .closed_form import ClosedForm
 from .decomposition import Decomposition
-from .formula.formula import Formula
 from .formula.storage import restore_source, store_source
-from .models.markov.chain import Chain
 from .models.markov.embeddability import Verdict, judge
 from .models.markov.logarithms import TableLogarithm
 from .models.markov.recovery import recover
@@ -114,8 +112,6 @@ class Embedding:
                 F = Decomposition(analyse(verdict.P)).power(p)
             else:
                 F = Decomposition(analyse(self._repair.step)).exp(p)
-                if isinstance(formula := F._result, Formula):
-                    F = ClosedForm(Chain(formula.spectrum, formula.f))
                 report = self._repair.report
         if F._result.caption.clock.is_negative:
             raise InputError(f"a chain runs forward, so the exponent cannot be {p}")

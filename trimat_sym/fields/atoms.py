@@ -22,6 +22,7 @@ from functools import cached_property
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly
+from sympy import Expr
 
 Monomial = tuple[tuple[int, int], ...]  # (generator, exponent) pairs
 
@@ -80,6 +81,14 @@ class Polynomial(Atom):
         if self.length > _SHORT:
             return frozenset(i for i, e in enumerate(self.poly.degrees()) if e > 0)
         return frozenset(i for _, pairs in self.monomials for i, _ in pairs)
+
+
+class Unexpanded(Polynomial):
+    """A resultant that is too long to multiply out. It stands in conditions, and in no element."""
+
+    def __init__(self, expr: Expr, of: Polynomial) -> None:
+        super().__init__(of.poly, of.text)  # which only give it a place among the conditions
+        self.expr = expr
 
 
 class Nested(Atom):

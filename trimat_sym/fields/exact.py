@@ -6,6 +6,7 @@ Both are an `ExactField` (see protocol.py). The entries of a matrix decide which
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
+from copy import copy
 from operator import sub
 from typing import Any
 
@@ -14,7 +15,7 @@ from sympy import Add, Expr, I, Integer, Mul, Pow, Rational, S
 
 from ..symbolic import constructors
 from . import zero
-from .atoms import Atom, Factored, Monomial, Nested, Polynomial
+from .atoms import Atom, Factored, Monomial, Nested, Polynomial, Unexpanded
 from .factored import FactoredField
 from .generators import Generators
 from .protocol import ExactField
@@ -174,6 +175,8 @@ class Symbolic(FactoredField):
         return known
 
     def base(self, atom: Any, sign: int = 1) -> Expr:
+        if type(atom) is Unexpanded:
+            return atom.expr
         if (known := self._bases.get((atom, sign))) is None:
             if type(atom) is Nested:
                 terms = [self.to_sympy(term) for term in atom.terms]
@@ -181,6 +184,15 @@ class Symbolic(FactoredField):
                 terms = [self._monomial(sign * c, pairs) for c, pairs in atom.monomials]
             known = self._bases[atom, sign] = self.builder.sum(terms) if self.free else Add(*terms)
         return known
+
+    def in_variable(self, index: int, symbol: Expr) -> Symbolic:
+        """A view of a free field that writes another symbol for one generator."""
+        view = copy(self)
+        view.generators = copy(self.generators)
+        view.generators.expressions = list(self.generators.expressions)
+        view.generators.expressions[index] = symbol
+        view._bases, view._powers, view._monomials = {}, {}, {}
+        return view
 
     def _monomial(self, coefficient: int, pairs: Monomial) -> Expr:
         if (known := self._monomials.get((coefficient, pairs))) is None:

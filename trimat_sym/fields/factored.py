@@ -107,6 +107,21 @@ class FactoredField:
         """The sum as a product of polynomials."""
         return self._add(map(self.unnest, terms) if self._nested else terms, nest=False)
 
+    def nested(self, terms: Iterable[Factored]) -> Factored:
+        """The sum, not multiplied out unless it seems to be zero."""
+        return self._keep_nested([term for term in terms if term])
+
+    def polynomial(self, x: Factored) -> fmpq_mpoly:
+        """An element without a denominator, multiplied out."""
+        return self._multiply_warily(self.unnest(x))
+
+    def whole(self, poly: fmpq_mpoly) -> Factored:
+        """A polynomial as an element, with no search for factors. Do not divide by it."""
+        if poly.is_constant() or len(poly) == 1 or self._relations:
+            return self.factor(poly)
+        constant = reduce(fmpq.gcd, poly.coeffs()) * (1 if poly.leading_coefficient() > 0 else -1)
+        return Factored(constant, {self._intern(poly / constant): 1})
+
     def difference(self, x: Factored, y: Factored) -> Factored:
         """x - y, expanded. Most gaps are linear, and those need no common denominator."""
         if _is_linear(x) and _is_linear(y):

@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Sequence
 from functools import reduce
 from itertools import zip_longest
 from math import prod
 from operator import mul
 
-from sympy import Dummy
+from flint import fmpq_mpoly
+from sympy import Dummy, Expr
 
-from .atoms import Atom, Factored
+from ..support import limits
+from .atoms import Atom, Factored, Polynomial, Unexpanded
 from .exact import Symbolic
+from .resultants import Discriminant, Resultant, is_short
 
 Z = Dummy("z", dummy_index=1)  # stands for a root; the fixed index survives pickling
 
 Coefficients = Sequence[Factored]
+
+_TRIALS = 3  # points at which a polynomial may show that it is irreducible
+_FACTORING = 200  # steps for each term of a polynomial that FLINT must factor
 
 
 class Polynomials:
@@ -126,11 +133,53 @@ class Polynomials:
         p = self.remainder(x * self.at(self.derivative(monic), self.z), monic)
         return p[-1] if len(p) == len(monic) - 1 else self.field.zero
 
-    def norm(self, atom: Atom, modulus: Coefficients) -> Factored:
-        """What vanishes exactly where the atom does at some root: their resultant."""
-        q = self.at(modulus, self.z)
-        poly = reduce(mul, (a.poly**e for a, e in q.powers.items() if self.holds_z(a)))
-        return self.field.factor(poly.resultant(atom.poly, self._name))
+    def cleared(self, p: Coefficients) -> fmpq_mpoly:
+        """A polynomial with the same roots, and without denominators."""
+        powers = self.at(p, self.z).powers
+        return reduce(mul, (a.poly**e for a, e in powers.items() if self.holds_z(a)))
+
+    def norm(self, atom: Polynomial, modulus: Coefficients) -> set[Polynomial]:
+        """What vanishes exactly where the atom does at some root: factors of their resultant."""
+        field, q = self.field, self.cleared(modulus)
+        factor = Factored(field.one.constant, {atom: 1})
+        if atom.variables == {self._index} and not any(c.powers for c in modulus):
+            return set()  # a number
+        if factor.powers == self.z.powers:
+            return set(field.factor(q.subs({self._name: 0})).powers)
+        if is_short(q, atom.poly, self._index):
+            return set(field.factor(q.resultant(atom.poly, self._name)).powers)
+        own = list(map(field.to_sympy, modulus))
+        slope = self.at(self.derivative(modulus), self.z)
+        if [a for a in slope.powers if self.holds_z(a)] == [atom]:
+            return {Unexpanded(Discriminant(*own), atom)}
+        other = map(field.to_sympy, self.split(factor))
+        return {Unexpanded(Resultant(len(own) - 1, *own, *other), atom)}
+
+    def factors(self, poly: fmpq_mpoly) -> list[tuple[fmpq_mpoly, int]]:
+        """The irreducible factors. FLINT's search is slow in many variables, so it comes last."""
+        content = poly.term_content()
+        if self._is_irreducible(rest := poly / content):
+            return [*content.factor()[1], (rest, 1)]
+        limits.LOOP.check(_FACTORING * len(poly), "factoring the characteristic polynomial")
+        return poly.factor()[1]
+
+    def _is_irreducible(self, poly: fmpq_mpoly) -> bool:
+        """True only if it is. If its top coefficient is one term that no factor can hold, then each
+        factor holds z, and keeps its degree when nonzero numbers replace the other variables.
+        """
+        top = poly
+        for _ in range(poly.degrees()[self._index]):
+            top = top.derivative(self._name)
+        rng, names = random.Random(0), [x for x in poly.context().names() if x != self._name]
+        for _ in range(_TRIALS if len(top) == 1 and names else 0):
+            _, found = poly.subs({x: rng.randint(1, 1000) for x in names}).factor()
+            if [e for _, e in found] == [1]:
+                return True
+        return False
+
+    def writing(self, symbol: Expr) -> Symbolic:
+        """The field, with this symbol written for z."""
+        return self.field.in_variable(self._index, symbol)
 
 
 class Extension:
@@ -140,7 +189,8 @@ class Extension:
     numbers is an inverse cheap, and then it keeps long sums short.
     """
 
-    def __init__(self, polynomials: Polynomials, modulus: Coefficients) -> None:
+    def __init__(self, polynomials: Polynomials, modulus: Coefficients, lazy: bool = False) -> None:
+        self.lazy = lazy  # must long polynomials stay as they are, unreduced and nested?
         self._polynomials, self._modulus, self._field = polynomials, modulus, polynomials.field
         self.zero, self.one, self.number = self._field.zero, self._field.one, self._field.number
         self.root = -modulus[0] if len(modulus) == 2 else polynomials.z
@@ -152,6 +202,8 @@ class Extension:
             polynomials.holds_z(a) for x in terms for a in x.powers
         ):
             return self._field.sum(terms)
+        if self.lazy and (len(terms) == 1 or not self._numeric):
+            return self._field.nested(terms)
         total = self._field.expanded(terms)
         for atom, e in total.powers.items():
             if e > 0 and polynomials.degree(atom) >= len(self._modulus) - 1:
@@ -163,11 +215,13 @@ class Extension:
         """A polynomial at the root."""
         if len(self._modulus) == 2:
             return self._polynomials.at(p, self.root)
+        if self.lazy:
+            return self._polynomials.at(p, self.root)
         return self._polynomials.at(self._polynomials.divide(p, self._modulus)[1], self.root)
 
     def reciprocal(self, x: Factored) -> Factored:
         inverse = self.one / x
-        return self._reduced(inverse) if self._numeric and x.powers else inverse
+        return self._reduced(inverse) if self._numeric and x.powers and not self.lazy else inverse
 
     def _reduced(self, x: Factored) -> Factored:
         return self._polynomials.at(self._polynomials.remainder(x, self._modulus), self.root)

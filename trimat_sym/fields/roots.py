@@ -14,12 +14,14 @@ import sympy
 from flint import acb
 from sympy import Expr, Lambda, S
 
-from ..symbolic.balls import Evaluator, precision, to_mpmath
+from ..symbolic.balls import Evaluator, evalf_by_balls
 from ..symbolic.stand_ins import hidden, shown
 from .exact import Symbolic
 from .generators import Generators
 from .polynomials import Polynomials, Z
 from .zero import is_zero
+
+BOUND = sympy.Dummy("z", dummy_index=Z.dummy_index + 1)  # in a sum that holds no other sum
 
 
 class Root(sympy.Function):
@@ -37,7 +39,7 @@ class Root(sympy.Function):
         return evaluate.roots(self.args[1:])[int(self.args[0])]
 
     def _eval_evalf(self, prec: int) -> Expr | None:
-        return _evalf(self, prec)
+        return evalf_by_balls(self, prec)
 
 
 class RootSum(sympy.RootSum):
@@ -61,6 +63,11 @@ class RootSum(sympy.RootSum):
         q, body = (x.xreplace({Z: own}) for x in (q, body))
         return Expr.__new__(cls, q, Lambda(own, body), own)
 
+    @classmethod
+    def as_given(cls, q: Expr, body: Expr) -> Expr:
+        """For parts in BOUND that hold no other sum, if the constructor would change nothing."""
+        return Expr.__new__(cls, q, Lambda(BOUND, body), BOUND)
+
     args = property(lambda self: self._args)
     expr = property(lambda self: self._args[0])
     fun = property(lambda self: self._args[1])
@@ -73,7 +80,8 @@ class RootSum(sympy.RootSum):
 
     @property
     def free_symbols(self) -> set[Expr]:
-        return (self.expr.free_symbols | self.fun.free_symbols) - {self._args[2]}
+        parts = (self.expr, *sympy.Mul.make_args(self.fun.expr))
+        return set().union(*map(_symbols, parts)) - {self._args[2]}
 
     def _hashable_content(self) -> tuple[Expr, ...]:
         return self._args
@@ -115,7 +123,7 @@ class RootSum(sympy.RootSum):
         return sum((evaluate.at(z, root)(self.fun.expr) for root in roots), acb(0))
 
     def _eval_evalf(self, prec: int) -> Expr | None:
-        return _evalf(self, prec)
+        return evalf_by_balls(self, prec)
 
     def _sympystr(self, printer: Any) -> str:
         return f"RootSum({', '.join(map(printer._print, self.args))})"
@@ -133,7 +141,29 @@ def roots_of(coefficients: list[Expr]) -> list[Expr]:
 @lru_cache(maxsize=64)
 def coefficients_of(q: Expr, z: Expr = Z) -> tuple[Expr, ...]:
     """Of a polynomial in z, from the constant term up."""
+    like: dict[int, list[Expr]] = {}
+    for term in sympy.Add.make_args(q):
+        c, power = _split(term, z)
+        if c.has(z) or not (power.is_Integer and power >= 0):
+            break
+        like.setdefault(int(power), []).append(c)
+    else:  # it is written by powers, and Poly would take long to multiply out what they stand with
+        if len(like[max(like)]) == 1 and like[max(like)][0].is_Rational:
+            return tuple(sympy.Add(*like.get(j, ())) for j in range(max(like) + 1))
     return tuple(sympy.Poly(q, z, domain="EX").all_coeffs()[::-1])
+
+
+def _split(term: Expr, z: Expr) -> tuple[Expr, Expr]:
+    factors = sympy.Mul.make_args(term)
+    powers = [x for x in factors if x.as_base_exp()[0] == z]
+    rest = sympy.Mul(*(x for x in factors if x not in powers))
+    return rest, sympy.Add(*(x.as_base_exp()[1] for x in powers))
+
+
+@lru_cache(maxsize=256)
+def _symbols(expr: Expr) -> frozenset[Expr]:
+    """All sums of one matrix share their polynomial and its slope, which may be long."""
+    return frozenset(expr.free_symbols)
 
 
 def polynomial_in_z(coefficients: Iterable[Expr]) -> Expr:
@@ -151,16 +181,3 @@ def _trace(q: Expr, body: Expr) -> Expr:
         )
     except ZeroDivisionError:  # a condition of the formula is violated
         return S.NaN
-
-
-def _evalf(expr: Expr, prec: int) -> Expr | None:
-    if expr.free_symbols:
-        return None
-    for bits in (prec + 64, 4 * prec + 256, 16 * prec + 4096):
-        with precision(bits):
-            ball = Evaluator()(expr)
-        if ball.is_finite() and ball.rel_accuracy_bits() > prec + 4:
-            parts = (x if not x.contains(0) else 0 * x.mid() for x in (ball.real, ball.imag))
-            real, imaginary = (sympy.Float(to_mpmath(x.mid()), precision=prec) for x in parts)
-            return real + sympy.I * imaginary if imaginary else real
-    return S.Zero if ball.is_finite() and ball.contains(0) else None

@@ -17,10 +17,12 @@ The conditions are the poles of the coefficients, and what f itself needs at eac
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import product
 
-from flint import acb, fmpq
+import flint
+from flint import acb, acb_mat, fmpq
 from sympy import Basic, Dummy, Expr, S
 
 from ..fields.atoms import Polynomial
@@ -30,12 +32,13 @@ from ..spectrum.analysis import analyse
 from ..spectrum.conditions import distinct, gap_conditions, require_possible
 from ..spectrum.source import Source
 from ..spectrum.spectrum import Spectrum
-from ..support.errors import InputError
+from ..support.errors import DomainError, InputError
 from ..support.memory import allocating
 from ..support.progress import track
 from ..symbolic.balls import LOCK, Evaluator
 from ..symbolic.singularities import is_entire
 from .assembly import Assembler
+from .interpolation import function_of
 from .readout import Readout
 from .result import Caption, Flow, Place, Result, RootNaming
 from .root_terms import RootPart, RootTerms
@@ -62,6 +65,7 @@ class Formula(Result):
         self.root_terms = {i: RootTerms(spectrum, x, f) for i, x in spectrum.root_sets.items()}
         self._values: dict[tuple[int, int], Value] = {}
         self._entries: dict[Place, Expr] = {}
+        self._tables: dict[int, acb_mat | None] = {}  # by precision
         self._shapes: set[object] = set()
         self._plain = True  # no value so far is zero, or a rational multiple of another
         self._all_values = False  # is f known at every eigenvalue?
@@ -151,6 +155,7 @@ class Formula(Result):
             if self.collapses and self.spectrum.branched:
                 return self._over_free_field(places)
             if self.root_terms:
+                self._expect(missing)
                 built = [multiplied(self._arrange(*place)) for place in track(missing, "entries")]
             else:
                 if len(missing) > self.shape[0]:
@@ -195,7 +200,13 @@ class Formula(Result):
         return is_small(self.spectrum)
 
     def check_size(self, places: Sequence[Place]) -> None:
+        if self.root_terms:
+            self._expect(places)
         check_size(self.coefficients, places)
+
+    def _expect(self, places: Sequence[Place]) -> None:
+        if len(places) > self.shape[0]:
+            self.spectrum.complete()
 
     def roots(self, place: Place | None = None) -> list[RootTerms]:
         if self.collapses or not self.root_terms:
@@ -234,13 +245,30 @@ class Formula(Result):
 
     def ball(self, n: int, m: int, evaluate: Evaluator) -> acb:
         if self.root_terms:
-            return super().ball(n, m, evaluate)
+            table = self._table(evaluate)
+            if table is None:
+                return super().ball(n, m, evaluate)
+            return table[n, m] if self.reaches(n, m) else acb(0)
         total, convert = acb(0), self.spectrum.field.to_sympy
         for eigen, order, x in self._visible(n, m):
             value = self.value(eigen, order)
             coefficient = x if isinstance(x, fmpq) else evaluate(convert(x))
             total += evaluate(value.expr) * evaluate(value.held) * coefficient
         return total
+
+    def _table(self, evaluate: Evaluator) -> acb_mat | None:
+        """All entries at once, where that is quicker than a sum over the roots for each."""
+        if (
+            self.symbols
+            or self.readout
+            or not (self.spectrum.has_long_loop and self.f.single_valued)
+        ):
+            return None
+        if (bits := flint.ctx.prec) not in self._tables:
+            self._tables = {bits: None}
+            with suppress(DomainError):
+                self._tables[bits] = function_of(self.spectrum, self.f, evaluate)
+        return self._tables[bits]
 
     def vanishes(self, n: int, m: int) -> bool:
         return not self.holds_back and super().vanishes(n, m)
@@ -276,6 +304,8 @@ class Formula(Result):
             if self._plain or not self._is_continuous():
                 return spectrum.poles()
         wanted = self.places() if places is None else places
+        if self.root_terms:
+            self._expect(wanted)
         parts = (x for p in wanted for x in self._parts(*p))
         poles = set().union(
             *(how.poles if isinstance(how, RootPart) else x.poles for _, how, x in parts)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import sympy
@@ -11,12 +12,16 @@ from sympy import Add, Basic, Expr, Lambda, Mul, S
 from ..fields.atoms import Factored, Polynomial
 from ..fields.exact import multiplied_out
 from ..fields.polynomials import Z
-from ..fields.roots import RootSum
+from ..fields.resultants import Resultant
+from ..fields.roots import BOUND, RootSum, coefficients_of
 from ..fields.zero import is_zero
 from ..spectrum.conditions import nonzero
+from ..spectrum.long_loops import LONG
 from ..spectrum.root_sets import RootSet
 from ..spectrum.spectrum import Spectrum
 from ..support.errors import DomainError
+from ..symbolic.constructors import number
+from ..symbolic.sampling import witness
 from ..symbolic.singularities import has_real_parts
 from .scalar import Scalar
 from .terms import Term
@@ -40,8 +45,17 @@ class RootTerms:
         self._values: dict[tuple[Expr, int], Value] = {}
         self._real: dict[int, tuple[Expr, Expr] | None] = {}
         self.conditions: dict[int, list[Basic]] = {}
+        self._bound_values: dict[int, Expr | None] = {}
+        self.eigen = next(i for i, x in spectrum.root_sets.items() if x is roots)
         self._alike = f.single_valued
         self.summed = f.collapses or (roots.degree > 2 and self._alike)
+
+    @cached_property
+    def is_long(self) -> bool:
+        """Is it a sum in a long loop, of roots that do not come in pairs ±z, which might cancel?"""
+        roots = self.roots
+        long = self.spectrum.has_long_loop and roots.field.free and roots.degree > 2
+        return long and self.summed and any(roots.q[roots.degree - 1 :: -2])
 
     def require(self, order: int) -> None:
         """Raise an error if f has no such derivative at the roots, and note where it has."""
@@ -74,6 +88,13 @@ class RootTerms:
         numerator = sympy.numer(sympy.together(condition.lhs - condition.rhs))
         if not numerator.is_polynomial(Z):
             return [c for root in self.roots.roots for c in nonzero(numerator.xreplace({Z: root}))]
+        if self.roots.degree >= LONG and numerator.as_base_exp()[0] == Z and self.roots.q[0]:
+            return nonzero(self._convert(self.roots.q[0]))  # the product of the roots, up to sign
+        if self.roots.degree >= LONG and not self.roots.numeric:
+            own = map(self._convert, self.roots.q)
+            held = Resultant(self.roots.degree, *own, *coefficients_of(numerator))
+            if witness(held):
+                return nonzero(held)
         norm = sympy.resultant(sympy.numer(sympy.together(self.roots.polynomial)), numerator, Z)
         if is_zero(norm):
             q = self.roots.polynomial.xreplace({Z: sympy.Symbol("z")})
@@ -87,12 +108,12 @@ class RootTerms:
             # c g(α) + c̄ g(ᾱ) for c = a + i b r, r = √(−radicand); and b r = b r² / r.
             a, b = roots.linear(x)
             two, radicand = roots.field.number(2), roots.pair.radicand
-            number, rest = roots.radical.as_independent(*roots.radical.free_symbols, as_Add=False)
+            size, rest = roots.radical.as_independent(*roots.radical.free_symbols, as_Add=False)
             if roots.radical.is_number:
-                number, rest = roots.radical, S.One
+                size, rest = roots.radical, S.One
             parts = [
                 (a * two, S.One, real[0], set()),
-                (b * radicand * two, number, with_held(1 / rest, real[1]), set(radicand.powers)),
+                (b * radicand * two, size, with_held(1 / rest, real[1]), set(radicand.powers)),
             ]
             return [
                 RootPart(self._plain(value, divisor), roots.field.settled(c), c.poles | more)
@@ -104,6 +125,8 @@ class RootTerms:
         absorbed = roots.field.one if self.summed else roots.absorbed(x)
 
         def terms(c: Factored, names: Names) -> list[Term]:
+            if self._is_direct(order):
+                return [Term(S.One, self._direct(c, order))]
             if self.summed:
                 return [Term(self._convert(c), times(S.One, self._value(roots.eigenvalue, order)))]
             pairs = enumerate(names or roots.roots)
@@ -115,6 +138,26 @@ class RootTerms:
         if self.summed and roots.degree == 2:  # a rational f, summed over the roots of q
             return [RootPart(terms, x, roots.poles(x))]
         return [RootPart(terms, roots.without_scale(x) / absorbed, roots.poles(x))]
+
+    def _is_direct(self, order: int) -> bool:
+        """May the sum be built without SymPy's checks, which would read q again for each entry?"""
+        if order not in self._bound_values:
+            self._bound_values[order] = None
+            if self.is_long and self.spectrum.eigen_of.count(self.eigen) == self.roots.degree:
+                value = self._value(self.roots.eigenvalue, order)
+                plain = not (value.expr.is_rational_function(Z) or value.expr.has(RootSum))
+                if plain and value.held is S.One:
+                    self._bound_values[order] = value.expr.xreplace({Z: BOUND})
+        return self._bound_values[order] is not None
+
+    def _direct(self, c: Factored, order: int) -> Expr:
+        field, value = self.roots.bound, self._bound_values[order]
+        if isinstance(value, sympy.Function):  # it combines with no factor of a coefficient
+            constant, factors = field.factors(c, {})
+            body = field.product(number(constant), [*factors, value])
+        else:
+            body = field.to_sympy(c) * value
+        return RootSum.as_given(self.roots.bound_polynomial, body)
 
     def _named_value(self, which: int, order: int, at: Expr) -> Expr:
         root = self.roots.roots[which]
@@ -154,6 +197,8 @@ class RootTerms:
 
     def joined(self, terms: Sequence[Term]) -> list[Term]:
         """The terms of one entry, one for each value; in Z, they become one sum over the roots."""
+        if self._bound_values.get(0) is not None:
+            return list(terms)
         like: dict[Expr, list[Expr]] = {}
         for coefficient, value in terms:
             like.setdefault(value, []).append(coefficient)

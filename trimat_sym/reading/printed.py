@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import sympy
 from sympy import Expr, Lambda, S
 
+from ..fields.resultants import Discriminant, Resultant
 from ..fields.roots import Root, RootSum
 from ..spectrum.source import Source
 from ..support import limits
@@ -26,6 +27,7 @@ STATES_IN_ORDER = "The states, in order, are"  # the one comment that is read
 _INDEX = r"""\s*([\w-]+|'(?:[^'\\\n]|\\.)*'|"[^"\n]*")\s*"""
 _ENTRY = re.compile(rf"({NAME})\[{_INDEX},{_INDEX}\]")
 _ROOTS = re.compile(rf"(?:where|and) ((?:{NAME},\s+)+{NAME})\s+are\s+the\s+roots\s+of\n")
+_DOTS = re.compile(r"(?<=_1,) \.\.\.,")
 _LEFT = re.compile(rf"\s*(?:{_ENTRY.pattern}|({NAME}))\s*=")
 _STATES = re.compile(rf"^# {STATES_IN_ORDER}(.*(?:\n#   .*)*)", re.MULTILINE)
 _LEAD = re.compile(r"(?:where|and)\s+(?=[^\s=])")
@@ -77,6 +79,8 @@ def _are_strings(row: Any) -> bool:
 
 def read_listing(text: Text, vocabulary: Vocabulary) -> Source:
     """P[n,m] = P[i,j] = ..., with the definitions that stand before and after."""
+    # The dots in a long list of roots become spaces, so that places in messages stay right.
+    text = Text(_DOTS.sub(lambda dots: " " * len(dots[0]), text.content), text.origin)
     content, polynomials = text.content, {}
     for said in _ROOTS.finditer(content):
         if statement := _STATEMENT.search(content, said.end()):
@@ -266,6 +270,18 @@ def _root(i: Expr, *coefficients: Expr) -> Expr:
     return Root(i, *coefficients)
 
 
+def _discriminant(*coefficients: Expr) -> Expr:
+    if len(coefficients) < 3 or coefficients[-1] == 0:
+        raise ValueError
+    return Discriminant(*coefficients)
+
+
+def _resultant(n: Expr, *coefficients: Expr) -> Expr:
+    if not (n.is_Integer and 0 < n < len(coefficients) - 2):
+        raise ValueError
+    return Resultant(n, *coefficients)
+
+
 _SYMPY = {
     "RootSum": _root_sum,
     "Lambda": lambda z, body: Lambda(z, body),
@@ -273,4 +289,6 @@ _SYMPY = {
     "Subs": lambda expr, x, at: guards.substitute(expr, {x: at}),
     "CRootOf": _indexed_root,
     "Root": _root,
+    "Discriminant": _discriminant,
+    "Resultant": _resultant,
 }

@@ -142,7 +142,10 @@ def _attempts(
     gaps = {polynomial.key: gap.scaled(polynomial.sign) for polynomial, gap in equal}
     in_gaps = rewriter(lambda x: gaps[x.key].scaled(x.sign) if x.key in gaps else None)
     faster = [x.names[0] for x in pairs if x.decays]
-    options = rewriting.options(arranged, in_gaps if gaps else None, faster)
+    if any(x.is_long for x in result.roots()):  # nested already, and too long for a search
+        options = {}
+    else:
+        options = rewriting.options(arranged, in_gaps if gaps else None, faster)
     attempts, seen = [], set()
     values = [value for _, value in roots]
     small = sum(x.given.size for x in options.values()) < _SMALL

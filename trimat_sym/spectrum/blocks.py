@@ -15,6 +15,7 @@ from ..recursions.resolvent import PrincipalPart, Series, adjugate, combine, rec
 from ..recursions.theta import Coefficient
 from ..support.progress import track
 from .factors import distinct_factors
+from .long_loops import LONG, LongLoop
 from .root_sets import RootSet
 from .source import Source
 from .spectrum import Eigenvalue, Spectrum
@@ -35,7 +36,15 @@ class BlockSpectrum(Spectrum):
             [{j: rows[n][m] for j, m in enumerate(block) if m in rows[n]} for n in block]
             for block in track(blocks, "blocks")
         )
-        characteristic, self._adjugates = zip(*(adjugate(field, x) for x in inner), strict=True)
+        characteristic, self._adjugates = [], {}
+        self._long: dict[int, LongLoop] = {}
+        for i, block in enumerate(inner):
+            if len(block) >= LONG:
+                self._long[i] = LongLoop(self.polynomials, block)
+                found = self._long[i].characteristic
+            else:
+                found, self._adjugates[i] = adjugate(field, block)
+            characteristic.append(found)
         in_order = sorted(range(len(blocks)), key=lambda i: blocks[i][0])
         self._factors, counts = distinct_factors(
             self.polynomials, [characteristic[i] for i in in_order], self.doubts
@@ -81,6 +90,15 @@ class BlockSpectrum(Spectrum):
             ]
         return self._known[n, m]
 
+    def nested_factor(self, eigen: int) -> Factored | None:
+        loops = (loop for i, loop in self._long.items() if eigen in self._counts[i])
+        found = (loop.nested_factor(self.root_sets[eigen].degree) for loop in loops)
+        return None if self.root_sets[eigen].unit.powers else next(filter(None, found), None)
+
+    def complete(self) -> None:
+        for loop in self._long.values():
+            loop.check_size()
+
     @cached_property
     def _diagonal(self) -> tuple[Expr, ...]:
         return tuple(
@@ -118,7 +136,7 @@ class BlockSpectrum(Spectrum):
         return [(n, m) for n, m in self.places() if repeated[n] & repeated[m] & eigens]
 
     def summands(self, eigen: int, terms: list[Factored]) -> list[Factored]:
-        total = Extension(self.polynomials, self._factors[eigen]).sum(terms)
+        total = self._ring(eigen).sum(terms)
         if eigen in self.root_sets and total.size > sum(term.size for term in terms):
             return terms
         return [total] if total else []
@@ -131,8 +149,15 @@ class BlockSpectrum(Spectrum):
             self._parts[eigen] = self._expand_at(eigen)
         return self._parts[eigen]
 
+    def _ring(self, eigen: int) -> Extension:
+        """Only at simple roots may a zero stay hidden: there it cannot ask for a derivative."""
+        q = self._factors[eigen]
+        lazy = bool(self._long) and len(q) > 3 and self.eigen_of.count(eigen) == len(q) - 1
+        return Extension(self.polynomials, q, lazy)
+
     def _expand_at(self, eigen: int) -> PrincipalPart[Factored]:
-        ring = Extension(self.polynomials, self._factors[eigen])
+        ring, q = self._ring(eigen), self._factors[eigen]
+        modulus = self.polynomials.cleared(q) if ring.lazy else None
         singular = [i for i in range(len(self.blocks)) if eigen in self._counts[i]]
         length = sum(self._counts[i][eigen] for i in singular)
 
@@ -162,7 +187,15 @@ class BlockSpectrum(Spectrum):
         @cache
         def green(n: int, m: int) -> Series[Factored]:
             (i, row), (_, column) = self._home[n], self._home[m]
-            numerator = taylor(self._adjugates[i][row][column])
+            if (loop := self._long.get(i)) is None:
+                numerator = taylor(self._adjugates[i][row][column])
+            elif modulus is not None:
+                numerator = {0: loop.at_root(row, column, modulus)}
+            elif length == 1 and len(q) == 2:
+                numerator = {0: loop.at_value(row, column, ring.root)}
+            else:
+                numerator = taylor(loop.coefficients(row, column))
+            numerator = {j: x for j, x in numerator.items() if x}
             return combine(ring, [(numerator, inverse_determinant(i))], length)
 
         return PrincipalPart(ring, self.rows, self._columns, self.blocks, singular, green, length)

@@ -9,7 +9,10 @@ from sympy import Expr
 
 from ..fields.atoms import Factored
 from ..fields.polynomials import Coefficients, Polynomials
+from ..fields.resultants import Resultant
+from ..symbolic.sampling import witness
 from .eigenvalues import classify, vanishes
+from .long_loops import LONG
 
 
 def distinct_factors(
@@ -46,7 +49,7 @@ def _factor(polynomials: Polynomials, p: Coefficients) -> list[tuple[Coefficient
     found = []
     for atom, e in polynomials.at(p, polynomials.z).powers.items():
         if polynomials.holds_z(atom):  # the field leaves a huge polynomial whole; this must split
-            for poly, k in atom.poly.factor()[1]:
+            for poly, k in polynomials.factors(atom.poly):
                 q = polynomials.split(field.factor(poly))
                 found += [(atom.text, str(poly), polynomials.monic(q), e * int(k))] * (len(q) > 1)
     return [(q, e) for *_, q, e in sorted(found, key=lambda item: (len(item[2]), item[:2]))]
@@ -79,9 +82,17 @@ def _separate(
     return sorted(done, key=lambda item: item[0])
 
 
+def _are_coprime(polynomials: Polynomials, a: Coefficients, b: Coefficients) -> bool:
+    """True if their resultant is certainly not 0 at some point."""
+    coefficients = map(polynomials.field.to_sympy, [*a, *b])
+    return bool(witness(Resultant(len(a) - 1, *coefficients)))
+
+
 def _common_factor(
     polynomials: Polynomials, a: Coefficients, b: Coefficients, doubts: list[Expr]
 ) -> list[Factored]:
+    if max(len(a), len(b)) > LONG and _are_coprime(polynomials, a, b):
+        return [polynomials.field.one]  # Euclid's remainders would be huge
     while b and not vanishes(polynomials.field, b[-1], doubts):  # which warns of a doubtful one
         a, b = b, polynomials.divide(a, b)[1]
     return polynomials.monic(a)

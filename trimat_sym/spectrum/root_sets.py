@@ -15,10 +15,10 @@ import sympy
 from sympy import Dummy, Expr, I, Mul, S
 
 from ..fields.atoms import Atom, Factored, Polynomial
-from ..fields.exact import multiplied_out
+from ..fields.exact import Symbolic, multiplied_out
 from ..fields.identities import is_sum_of_squares
 from ..fields.polynomials import Coefficients, Polynomials, Z
-from ..fields.roots import polynomial_in_z, roots_of
+from ..fields.roots import BOUND, polynomial_in_z, roots_of
 from .source import Source
 
 _ENTIRE = (sympy.exp, sympy.sin, sympy.cos, sympy.sinh, sympy.cosh)
@@ -77,6 +77,15 @@ class RootSet:
     @cached_property
     def polynomial(self) -> Expr:
         return polynomial_in_z(map(self.field.to_sympy, self.q))
+
+    @cached_property
+    def bound(self) -> Symbolic:
+        """The field, if it is free, as it writes inside a sum over the roots."""
+        return self.polynomials.writing(BOUND)
+
+    @cached_property
+    def bound_polynomial(self) -> Expr:
+        return sympy.Add(*(self.field.to_sympy(c) * BOUND**j for j, c in enumerate(self.q)))
 
     @cached_property
     def slope(self) -> Factored:
@@ -255,9 +264,7 @@ class RootSet:
         for pole in self.without_scale(x).poles:
             if pole not in norms:
                 inside = self.polynomials.holds_z(pole)
-                norms[pole] = (
-                    set(self.polynomials.norm(pole, self._modulus).powers) if inside else {pole}
-                )
+                norms[pole] = self.polynomials.norm(pole, self._modulus) if inside else {pole}
             poles |= norms[pole]
         return poles
 

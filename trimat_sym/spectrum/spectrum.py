@@ -16,6 +16,7 @@ from ..recursions.ordering import Rows, members, reach, transpose
 from ..recursions.theta import Coefficient, Theta
 from ..symbolic.singularities import is_entire
 from .eigenvalues import classify, spelling
+from .long_loops import LONG
 from .root_sets import RootSet
 from .source import Source
 
@@ -94,6 +95,10 @@ class Spectrum(ABC):
         symbols = self.source.symbols
         return not all(is_entire(x, s) for x in parts if x.args for s in x.free_symbols & symbols)
 
+    @cached_property
+    def has_long_loop(self) -> bool:
+        return max(map(len, self.blocks), default=0) >= LONG
+
     def obstacle(self) -> str:
         """Why the spectrum is not that of the paper."""
         if not self.triangular:
@@ -112,6 +117,10 @@ class Spectrum(ABC):
     def summands(self, eigen: int, terms: list[Element]) -> list[Element]:
         """The sum of some coefficients of one eigenvalue, in as few symbols as it takes."""
         return [total] if (total := self.field.sum(terms)) else []
+
+    def nested_factor(self, eigen: int) -> Element | None:
+        """The polynomial of a set of roots as a nested sum in Z, if it has that form."""
+        return None
 
     def is_bound(self, atom: Atom) -> bool:
         """Does it depend on which root of a factor is meant?"""

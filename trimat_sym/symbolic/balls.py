@@ -191,6 +191,19 @@ def _free_symbols(expr: Expr) -> frozenset[Expr]:
     return frozenset(expr.free_symbols)
 
 
+def evalf_by_balls(expr: Expr, prec: int) -> Expr | None:
+    if expr.free_symbols:
+        return None
+    for bits in (prec + 64, 4 * prec + 256, 16 * prec + 4096):
+        with precision(bits):
+            ball = Evaluator()(expr)
+        if ball.is_finite() and ball.rel_accuracy_bits() > prec + 4:
+            parts = (x if not x.contains(0) else 0 * x.mid() for x in (ball.real, ball.imag))
+            real, imaginary = (sympy.Float(to_mpmath(x.mid()), precision=prec) for x in parts)
+            return real + sympy.I * imaginary if imaginary else real
+    return S.Zero if ball.is_finite() and ball.contains(0) else None
+
+
 def _power_near_zero(base: acb, exponent: acb) -> acb:
     """FLINT gives NaN, which would spoil an integral of s^(3/2) from 0."""
     if not (exponent.real > 0 and exponent.imag.is_zero()):

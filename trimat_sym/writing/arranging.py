@@ -11,7 +11,7 @@ from mpmath import libmp
 from sympy import Basic, Expr, Mul, S
 
 from ..fields.polynomials import Z
-from ..fields.roots import RootSum
+from ..fields.roots import BOUND, RootSum
 from ..formula.terms import Arranged
 from ..numerics.rounding import is_builtin
 from ..shortening.conversion import Modes
@@ -22,6 +22,7 @@ from .nodes import (
     ONE,
     Bounded,
     Call,
+    Indexed,
     Leaf,
     Node,
     Number,
@@ -38,6 +39,7 @@ Key = tuple[Any, ...]
 
 _BOUND = sympy.Symbol("_z")
 _CONSTANT, _SYMBOL, _SUM, _TIME, _FUNCTION, _EXPONENTIAL, _WAVE, _MODES, _INTEGRAL = range(9)
+_LISTED = 4  # roots
 _WAVES = (sympy.sin, sympy.cos, sympy.sinh, sympy.cosh, RootSum)
 
 
@@ -45,6 +47,10 @@ class NamedRoots(NamedTuple):
     variable: Expr
     names: list[Expr]
     short: dict[Expr, Expr]  # abbreviations in a sum over the roots, such as q'(s)
+
+    def listed(self) -> tuple[Node, ...]:
+        first, *_, last = leaves = tuple(map(Leaf, self.names))
+        return leaves if len(leaves) <= _LISTED else (first, Indexed("...", ()), last)
 
 
 class Arranger:
@@ -55,8 +61,13 @@ class Arranger:
         self._times = set(times)  # symbols that stand last in a product
         self.modes: set[Expr] = set()  # names for values of f, which stand later still
         self.root_names: dict[Expr, NamedRoots] = {}  # by their polynomial
+        self.long_roots: dict[Expr, NamedRoots] = {}  # the same in BOUND, which then has an alias
         self._keys: dict[Basic, Key] = {}
         self._nodes: dict[Basic, Signed] = {}
+
+    def alias(self, expr: Expr, name: Expr) -> None:
+        """Write this for a symbol or a sum from now on, with no need to rebuild what holds it."""
+        self._nodes[expr], self._keys[expr] = self.signed(name), self._key(name)
 
     def node(self, expr: Expr) -> Node:
         if expr.is_Add and self.signed(expr).negative:
@@ -247,17 +258,45 @@ class Arranger:
         return total([self.product(factors)])
 
     def _over_roots(self, expr: RootSum) -> Node:
+        if roots := self.long_roots.get(expr.expr):
+            return OverRoots(Leaf(roots.variable), roots.listed(), self._summand(expr, roots))
         q, body = expr.in_z()
         variable, names, short = self.root_names.get(q, NamedRoots(_BOUND, [], {}))
         while not names and variable.name in {str(x) for x in expr.free_symbols}:
             variable = sympy.Symbol(f"{variable.name}z")
         q, body = (x.xreplace(short | {Z: variable}) for x in (q, body))
         if names:
-            return OverRoots(Leaf(variable), tuple(map(Leaf, names)), self.node(body))
+            return OverRoots(Leaf(variable), self.root_names[q].listed(), self.node(body))
         return Call(
             "RootSum",
             (self.node(q), Call("Lambda", (Leaf(variable), self.node(body))), Leaf(variable)),
         )
+
+    def _summand(self, expr: RootSum, roots: NamedRoots) -> Node:
+        factors: list[Expr] = []
+        for factor in Mul.make_args(expr.fun.expr):
+            base, e = factor.as_base_exp()
+            factors += Mul.make_args(roots.short[base] ** e) if base in roots.short else [factor]
+            if base.is_Add and base not in self._nodes:
+                self._in_powers(base)
+        return total([self.product(factors, leading=True)])
+
+    def _in_powers(self, expr: Expr) -> None:
+        """Arrange a polynomial in BOUND over the integers, at a fraction of the general cost."""
+        terms = []
+        for term in expr.args:
+            c, power = term.as_coeff_Mul()
+            base, e = (BOUND, S.Zero) if power is S.One else power.as_base_exp()
+            if not (c.is_Integer and e.is_Integer and base == BOUND):
+                return
+            factors = [integer(c.p)] * (abs(c.p) != 1 or not e.p)
+            factors += [self.signed(power).node] if e.p else []
+            node = Product(tuple(factors)) if len(factors) > 1 else factors[0]
+            terms.append((-e.p, Signed(c.p < 0, node)))
+        node = Sum(tuple(x for _, x in sorted(terms)))
+        negative = node.terms[0].negative
+        self._nodes[expr] = Signed(negative, negated(node) if negative else node)
+        self._keys[expr] = _SUM, (), (), -1
 
     def polynomial(self, coefficients: Sequence[Expr], variable: Expr) -> Node:
         """From the highest power down."""
@@ -287,6 +326,13 @@ class Arranger:
         if expr.is_Atom and not isinstance(expr, RootSum):
             name = "~" if expr is S.ImaginaryUnit else "" if expr.is_Number else str(expr)
             return _CONSTANT, (name,), ((0, (), expr),) if expr.is_Number else (), -1
+        if isinstance(expr, RootSum) and expr.expr in self.long_roots:
+            return (
+                _WAVE,
+                ("RootSum",),
+                (),
+                -1,
+            )  # a key of all its parts would cost as much as they do
         rank = _EXPONENTIAL if isinstance(expr, sympy.exp) else _FUNCTION
         if isinstance(expr, _WAVES) and expr.has(*self._times):
             rank = _WAVE

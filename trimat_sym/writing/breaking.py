@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from .nodes import ONE, Bounded, Call, Node, Number, OverRoots, Power, Product, Signed, Sum
+from .nodes import ONE, Bounded, Call, Leaf, Node, Number, OverRoots, Power, Product, Signed, Sum
 from .style import EMPTY, Box, Joint, Style, join
 
 _DEEPEST_INDENT = 3
@@ -85,6 +85,8 @@ class _Breaker:
         style = self._style
         if isinstance(node, Product) and all(isinstance(x, Number) for x in _factors(node)):
             return style.flat(node).width <= self._width
+        if style.may_overrun and _is_long_monomial(node, self._width):
+            return True
         if isinstance(node, Power):
             return not isinstance(node.base, Sum | Product) and self._stays_whole(node.base)
         if _is_long_integer(node) or _is_exponential(node):
@@ -259,6 +261,15 @@ def _is_exponential(node: Node) -> bool:
 
 def _is_long_integer(node: Node) -> bool:
     return isinstance(node, Number) and len(node.digits) > 20 and node.digits.isdecimal()
+
+
+def _is_long_monomial(node: Node, width: float) -> bool:
+    """A power of a symbol, after an integer that is too long for the line in any case."""
+    if not isinstance(node, Product) or len(node.upper) != 2 or node.lower or node.after:
+        return False
+    number, power = node.upper
+    base = power.base if isinstance(power, Power) else power
+    return isinstance(number, Number) and len(number.digits) > width and isinstance(base, Leaf)
 
 
 def _indents(style: Style, depth: int) -> int:

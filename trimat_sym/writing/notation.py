@@ -24,6 +24,12 @@ _SPARE = "abcghpqrsuvwxyz"  # letters that suggest no constant, index or time
 _SETS = {sympy.S.Integers: "is an integer", sympy.S.Reals: "is real"}
 
 
+class DistinctRoots(Expr):
+    """On a page, the discriminant of the polynomial of this name, or of the only one."""
+
+    is_commutative = True
+
+
 class Notation:
     def __init__(
         self,
@@ -153,6 +159,11 @@ class Notation:
         return blocks + self.conditions(conditions, "and that" if blocks else "provided that")
 
     def conditions(self, conditions: Sequence[Basic], lead: str = "provided that") -> list[Block]:
+        for c in conditions:
+            if isinstance(c, sympy.Ne) and isinstance(c.lhs, DistinctRoots):
+                which = "".join(f" of {q.func.__name__}" for q in c.lhs.args)
+                words = Prose((f"{lead} the roots{which} are distinct",), clause=True)
+                return [words, *self.conditions([x for x in conditions if x is not c], "and that")]
         unequal = [c for c in conditions if isinstance(c, sympy.Ne)]
         sides = list(dict.fromkeys(side for c in unequal for side in c.args))
         blocks: list[Block] = []

@@ -29,6 +29,7 @@ def sum_form(result: Result, notation: Notation, places: Sequence[Place], whole:
     roots, arranger = RootNames(result, notation, places), notation.arranger
     short = shorten(result, places, notation.may_name)
     notation.add_names(short.definitions)
+    roots.name_parts(x for x in short.entries.values() if isinstance(x, Arranged))
     cells = {
         place: total(arranger.entry(x)) if isinstance(x, Arranged) else _node(notation, x)
         for place, x in track(list(short.entries.items()), "arranging")
@@ -41,7 +42,7 @@ def sum_form(result: Result, notation: Notation, places: Sequence[Place], whole:
     after += roots.definitions("and" if rows else "where")
     conditions = result.conditions(None if whole else places)
     pairs = [(x.terms, [-y if x.decays else y for y in x.names]) for x in short.pairs]
-    said = in_roots(conditions, [*roots.named, *pairs])
+    said = in_roots(roots.in_words(conditions), [*roots.named, *pairs])
     return Written(cells, list(map(short.condition, said)), after=after)
 
 

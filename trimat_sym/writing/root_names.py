@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import combinations
 
 from sympy import Basic, Expr, Function, Ne, Symbol, count_ops
 
-from ..fields.atoms import Factored
+from ..fields.atoms import Atom, Factored, Unexpanded
+from ..fields.exact import Symbolic
 from ..fields.polynomials import Z
+from ..fields.resultants import Discriminant, Resultant
+from ..fields.roots import BOUND
 from ..formula.result import Place, Result
 from ..formula.root_terms import RootTerms
+from ..formula.terms import Arranged
 from ..shortening.normal_modes import has_normal_modes
 from ..shortening.search import ROOT_LETTERS
+from ..shortening.shared_sums import shared_sums
 from ..spectrum.conditions import distinct, gap_conditions, nonzero
 from ..spectrum.root_sets import RootSet
 from .arranging import NamedRoots
 from .document import Block, Equations, prose
-from .notation import Notation
+from .nodes import Node
+from .notation import DistinctRoots, Notation
 
 _LONG_CONDITION = 8  # operations
 
@@ -33,6 +39,8 @@ class RootNames:
         self._variable = Symbol(notation.fresh("szr")) if possible else Z
         self.named: list[Named] = []
         self._polynomials: list[Expr] = []  # q(s)
+        self._nested: dict[Expr, Expr] = {}  # their values, where those are nested
+        self._parts: list[tuple[Node, ...]] = []
         for terms in (x for x in possible if id(x) in used):
             roots = terms.roots
             if roots.degree > 3:
@@ -41,19 +49,59 @@ class RootNames:
             else:
                 names = [Symbol(notation.fresh(ROOT_LETTERS)) for _ in range(roots.degree)]
             q = Function(notation.fresh("qpr"))(self._variable)
-            short = _short_slope(roots, q.diff(self._variable))
-            notation.arranger.root_names[roots.polynomial] = NamedRoots(
-                self._variable, names, short
-            )
+            slope, arranger = q.diff(self._variable), notation.arranger
+            if terms.is_long:
+                short = _short_slope(roots, roots.bound, slope)
+                arranger.long_roots[roots.bound_polynomial] = NamedRoots(
+                    self._variable, names, short
+                )
+                arranger.alias(BOUND, self._variable)
+            else:
+                short = {} if roots.numeric else _short_slope(roots, roots.field, slope)
+                arranger.root_names[roots.polynomial] = NamedRoots(self._variable, names, short)
             self.named.append((terms, names))
             self._polynomials.append(q)
+            if terms.is_long and (nested := terms.spectrum.nested_factor(terms.eigen)):
+                self._nested[q] = roots.bound.to_sympy(nested)
+
+    def name_parts(self, entries: Iterable[Arranged]) -> None:
+        """Give names to the sums that the entries of a long loop share."""
+        arranger = self._notation.arranger
+        if not arranger.long_roots:
+            return
+        slopes = {
+            x: name for roots in arranger.long_roots.values() for x, name in roots.short.items()
+        }
+        for slope, name in slopes.items():
+            arranger.alias(slope, name)
+        parts = [x for entry in entries for term in [(entry.front,), *entry.terms] for x in term]
+        sums = shared_sums([*parts, *self._nested.values()], slopes)
+        stem = self._notation.fresh("uwD") if sums else ""
+        for i, x in enumerate(sums, 1):
+            name = Symbol(f"{stem}_{i}")
+            self._parts.append((arranger.node(name), arranger.node(x)))
+            arranger.alias(x, name)
+
+    def in_words(self, conditions: Sequence[Basic]) -> list[Basic]:
+        """With the name q(s) for the coefficients in a discriminant, which is then said in words."""
+        said = {}
+        for (terms, _), q in zip(self.named, self._polynomials, strict=True):
+            own = tuple(map(terms.roots.field.to_sympy, terms.roots.q))
+            said[own] = Ne(DistinctRoots(*[q] * (len(self.named) > 1)), 0, evaluate=False)
+        return [
+            said.get(x.lhs.args, x) if isinstance(x, Ne) and type(x.lhs) is Discriminant else x
+            for x in conditions
+        ]
 
     def definitions(self, lead: str) -> list[Block]:
         blocks: list[Block] = []
         node = self._notation.node
         for (terms, names), head in zip(self.named, self._polynomials, strict=True):
             coefficients = list(map(terms.roots.field.to_sympy, terms.roots.q))
-            q = self._notation.arranger.polynomial(coefficients, self._variable)
+            if head in self._nested:
+                q = node(self._nested[head])
+            else:
+                q = self._notation.arranger.polynomial(coefficients, self._variable)
             listed = [part for name in names for part in (", ", node(name))][1:]
             blocks += [
                 prose(
@@ -61,7 +109,7 @@ class RootNames:
                 ),
                 Equations([(node(head), q)]),
             ]
-        return blocks
+        return blocks + [prose("and", essential=True), Equations(self._parts)] * bool(self._parts)
 
 
 def in_roots(conditions: Sequence[Basic], named: Sequence[Named]) -> Sequence[Basic]:
@@ -70,6 +118,8 @@ def in_roots(conditions: Sequence[Basic], named: Sequence[Named]) -> Sequence[Ba
     for terms, names in named:
         roots = terms.roots
         for pole, norm in roots.norms.items():
+            if not norm or any(_is_discriminant(x) for x in norm):
+                continue
             if pole in roots.slope.powers and len(_z_atoms(roots)) == 1:
                 symbols = [x.as_coeff_Mul()[1] for x in names]
                 said = [Ne(*pair, evaluate=False) for pair in combinations(symbols, 2)]
@@ -77,19 +127,23 @@ def in_roots(conditions: Sequence[Basic], named: Sequence[Named]) -> Sequence[Ba
                 at_roots = (roots.field.base(pole).xreplace({Z: name}) for name in names)
                 said = [condition for x in at_roots for condition in nonzero(x)]
             for condition in gap_conditions(terms.spectrum, norm):
-                if count_ops(condition) > _LONG_CONDITION:
+                if condition.has(Resultant) or count_ops(condition) > _LONG_CONDITION:
                     meaning.setdefault(condition, said)
     return distinct(x for c in conditions for x in meaning.get(c, [c]))
+
+
+def _is_discriminant(atom: Atom) -> bool:
+    return isinstance(atom, Unexpanded) and isinstance(atom.expr, Discriminant)
 
 
 def _z_atoms(roots: RootSet) -> dict[object, int]:
     return {a: e for a, e in roots.slope.powers.items() if roots.polynomials.holds_z(a)}
 
 
-def _short_slope(roots: RootSet, name: Expr) -> dict[Expr, Expr]:
+def _short_slope(roots: RootSet, field: Symbolic, name: Expr) -> dict[Expr, Expr]:
     """q'(s) for the polynomial that stands for it in the coefficients, unless it factors."""
     atoms = _z_atoms(roots)
-    if list(atoms.values()) != [1] or roots.numeric:
+    if list(atoms.values()) != [1]:
         return {}
     polynomial = Factored(roots.field.one.constant, atoms)
-    return {roots.field.to_sympy(polynomial): name * roots.field.to_sympy(polynomial / roots.slope)}
+    return {field.to_sympy(polynomial): name * field.to_sympy(polynomial / roots.slope)}

@@ -19,11 +19,12 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat
 
+from ...formula.interpolation import Mode
 from ...formula.result import Place
 from ...support import limits
 from ...symbolic.balls import precision
 from .logarithms import TableLogarithm, Turns
-from .modes import Interpolation, Mode, Modes
+from .modes import Interpolation, Modes
 
 
 class Search(NamedTuple):

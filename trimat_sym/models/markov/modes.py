@@ -1,32 +1,20 @@
 """The eigenvalues of a table of numbers as balls, and its logarithms and projectors from them.
 
-An exact entry of the logarithm is a sum over the roots of a polynomial, and is slow to build and to
-evaluate. A verdict needs only signs. So f(P) is taken here as Newton's polynomial in P that agrees
-with f on the spectrum, in ball arithmetic. Multiplicities are exact: they come from the spectrum.
+A verdict needs only signs, so no exact entry is built. A real eigenvalue has the imaginary part 0.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
 
-from flint import acb, acb_mat, arb, arb_mat
+from flint import acb, arb, arb_mat
 
-from ...fields.polynomials import Z
-from ...fields.roots import coefficients_of
+from ...formula.interpolation import Mode, Newton, modes_of, multiplicity
 from ...spectrum.spectrum import Spectrum
 from ...support import limits
 from ...support.errors import UndecidedError
 from ...symbolic.balls import Evaluator, precision
-
-
-class Mode(NamedTuple):
-    """One eigenvalue. If it is real, its imaginary part is exactly 0."""
-
-    value: acb
-    eigen: int  # its place in the spectrum, which all roots of a factor share
-    root: int  # which root of that factor
 
 
 class Modes:
@@ -43,9 +31,7 @@ class Modes:
 
     def multiplicity(self, mode: Mode, states: list[int] | None = None) -> int:
         """In P, or in the block of these states."""
-        eigen_of, roots = self.spectrum.eigen_of, self.spectrum.root_sets.get(mode.eigen)
-        count = sum(eigen_of[n] == mode.eigen for n in states or self.spectrum.order)
-        return count // (roots.degree if roots else 1)
+        return multiplicity(self.spectrum, mode.eigen, states)
 
     def refined(self) -> list[acb]:
         """The same eigenvalues in the same order, at the working precision if they can be."""
@@ -61,14 +47,7 @@ def precisions(bits: int) -> Iterator[int]:
 
 def _isolated(spectrum: Spectrum) -> list[Mode]:
     """Nothing, if the working precision is too low."""
-    evaluate, found = Evaluator(), []
-    for eigen, eigenvalue in enumerate(spectrum.eigenvalues):
-        if roots := spectrum.root_sets.get(eigen):
-            balls = evaluate.roots(coefficients_of(roots.polynomial))
-            values = [evaluate.at(Z, z)(roots.eigenvalue) for z in balls]
-        else:
-            values = [evaluate(eigenvalue.expr)]
-        found += [Mode(z, eigen, i) for i, z in enumerate(values)]
+    found = list(modes_of(spectrum, Evaluator()))
     for i, mode in enumerate(found):
         z = mode.value
         if not z.is_finite() or (z.contains(0) and not z.is_zero()):
@@ -81,49 +60,22 @@ def _isolated(spectrum: Spectrum) -> list[Mode]:
     return found
 
 
-class Interpolation:
-    """Functions of P at the working precision, which must not change while this is in use."""
+class Interpolation(Newton):
+    """The logarithms of P."""
 
     def __init__(self, modes: Modes) -> None:
-        self._P, self._values = modes.spectrum.source, modes.refined()
-        self._nodes = [i for i, x in enumerate(modes.all) for _ in range(modes.multiplicity(x))]
-
-    @cached_property
-    def _products(self) -> list[acb_mat]:
-        """Newton's basis: I, P − λ₀, (P − λ₀)(P − λ₁), and so on."""
-        d, evaluate = self._P.size, Evaluator()
-        P = acb_mat(d, d, [evaluate(self._P[n, m]) for n in range(d) for m in range(d)])
-        products = [acb_mat(d, d, [int(n == m) for n in range(d) for m in range(d)])]
-        for i in self._nodes[:-1]:
-            products.append(products[-1] * (P - products[0] * self._values[i]))
-        return products
-
-    def _apply(self, taylor: Callable[[int, int], acb]) -> acb_mat:
-        """f(P), from the Taylor coefficient of f at each mode, of each order."""
-        nodes, z = self._nodes, self._values
-        differences = [taylor(i, 0) for i in nodes]
-        total = self._products[0] * differences[0]
-        for order in range(1, len(nodes)):
-            differences = [
-                taylor(i, order) if i == j else (b - a) / (z[j] - z[i])
-                for i, j, a, b in zip(
-                    nodes, nodes[order:], differences, differences[1:], strict=False
-                )
-            ]
-            total += self._products[order] * differences[0]
-        return total
+        counts = list(map(modes.multiplicity, modes.all))
+        super().__init__(modes.spectrum.source, modes.refined(), counts)
 
     @cached_property
     def logarithm(self) -> arb_mat:
         """The principal one. No eigenvalue may be 0 or negative."""
-        z = self._values
-        return self._apply(lambda i, j: -((-z[i]) ** -j) / j if j else z[i].log()).real
+        z = self.values
+        return self.apply(lambda i, j: -((-z[i]) ** -j) / j if j else z[i].log()).real
 
     def turn(self, mode: int) -> arb_mat:
         """What a logarithm gains if this mode goes one branch up, and its conjugate one down.
 
         With the mode's projector E, that is 2πi(E − Ē) = −4π Im E.
         """
-        return self._apply(lambda i, order: acb(int(i == mode and not order))).imag * (
-            -4 * arb.pi()
-        )
+        return self.apply(lambda i, order: acb(int(i == mode and not order))).imag * (-4 * arb.pi())
