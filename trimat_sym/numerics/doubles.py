@@ -1,8 +1,14 @@
-"""A closed form as a function of NumPy arrays. Where doubles fail, balls take over."""
+"""A closed form as a function of NumPy arrays. Where doubles fail, balls take over.
+
+Each point goes to the first of three ways that can vouch for it: the steps of generated code with
+a few tests, then doubles with running error bounds, then balls.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 from sympy import Basic, Expr, I, Ne, Rational
@@ -15,10 +21,12 @@ from ..support.extras import require
 from ..symbolic.balls import LOCK
 from . import squaring
 from .digits import certain
+from .quick import Quick, quick
 from .rounding import EPSILON, Estimator, Rounded, as_double
 
 _TOLERANCE, _UNDERFLOW = 5e-13, 1e-305
 _SQUARING_TOLERANCE = 5e-12  # for a bound, which the true error stays well under
+_BATCH = 2**15  # points at a time, so that the intermediate arrays stay in the cache
 
 
 def numpy_function(result: Result, symbols: Sequence[Expr]) -> Callable[..., Any]:
@@ -38,9 +46,35 @@ class _Function:
         self._result, self._symbols = result, tuple(symbols)
         self._constants: dict[Expr, Any] = {}
 
+    @cached_property
+    def _quick(self) -> Quick | None:
+        with LOCK:
+            return quick(require("numpy", "lambdify"), self._result, self._symbols)
+
     def __call__(self, *arguments: Any) -> Any:
-        np, result, symbols = require("numpy", "lambdify"), self._result, self._symbols
-        arrays, shape = _arrays(np, symbols, arguments)
+        np = require("numpy", "lambdify")
+        arrays, shape = _arrays(np, self._symbols, arguments)
+        if any(map(np.iscomplexobj, arrays)) or not self._quick:
+            return self._with_bounds(np, arrays, shape)
+        size = math.prod(shape)
+        rows = [x.ravel()[0] if x.size == 1 else np.broadcast_to(x, shape).ravel() for x in arrays]
+        # With the points along the last axis, each entry is written in one sweep.
+        out, trusted = np.zeros((*self._result.shape, size)), np.empty(size, bool)
+        with np.errstate(all="ignore"):
+            for start in range(0, size, _BATCH):
+                batch = slice(start, start + _BATCH)
+                given = [x[batch] if x.ndim else x for x in rows]
+                trusted[batch] = self._quick(given, out[..., batch])
+        out = out.transpose(2, 0, 1)
+        if not trusted.all():
+            rest = np.flatnonzero(~trusted)
+            better = self._with_bounds(np, [x[rest] if x.ndim else x for x in rows], rest.shape)
+            out = out.astype(better.dtype, copy=False)
+            out[rest] = better
+        return out.reshape(*shape, *self._result.shape)
+
+    def _with_bounds(self, np: Any, arrays: Sequence[Any], shape: tuple[int, ...]) -> Any:
+        result, symbols = self._result, self._symbols
         point = {x: np.broadcast_to(a, shape) for x, a in zip(symbols, arrays, strict=True)}
         with np.errstate(all="ignore"):
             estimate, tolerance = _estimate(

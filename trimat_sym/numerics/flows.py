@@ -1,0 +1,183 @@
+"""The entries of exp(tB) as steps that do not cancel.
+
+Write A = tB. An entry of the resolvent (z − A)⁻¹ is a sum over the paths between two states: each
+edge gives its entry of A, and each state gives 1/(z − x), for its diagonal entry x. The same entry
+of exp(A) is that sum with the divided difference exp[x₀, …, xₖ] in place of each 1/Π(z − xᵢ).
+Divided differences of exp are positive, so for a rate matrix no term is negative.
+
+A loop [p b; c q] with the eigenvalues x ≤ y keeps this shape. Its resolvent has b/((z − x)(z − y))
+off the diagonal, and starts with 1/(z − x) + (y − q)/((z − x)(z − y)), where y − q ≥ 0 if bc ≥ 0.
+
+The nodes are rounded once, and then taken as exact in all gaps. That moves each difference by no
+more, relatively, than a node has moved absolutely, however close the nodes are.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import factorial
+
+from sympy import Abs, Add, Expr, Float, S, exp, sqrt
+
+from ..formula.result import Flow, Place
+from ..symbolic.elimination import is_small
+from .steps import Before, Difference, Expm1, Larger, Steps, Test
+
+Nodes = tuple[int, ...]  # sorted places in the list of nodes, with repetitions
+Terms = dict[Nodes, Expr]  # the factor of each divided difference
+
+_TINY = Float(1e-300)  # added to a divisor that can be 0, it gives the limit without a branch
+_MOST_STATES, _MOST_TERMS, _MOST_NODES = 16, 150, 10  # beyond these, squaring is the shorter code
+# Near underflow, a difference loses digits that a large product of rates would bring back in view.
+FAINT_FROM, FAINT_TO = -1000, -450
+
+
+class _Unsuited(Exception):
+    """The matrix has no short formula of this kind."""
+
+
+def by_paths(
+    flow: Flow, places: Sequence[Place], steps: Steps
+) -> tuple[dict[Place, Expr], list[Test]] | None:
+    """These entries, and the tests that a point must pass; None if the matrix does not suit."""
+    spectrum = flow.spectrum
+    if spectrum.size > _MOST_STATES or max(map(len, spectrum.blocks)) > 2:
+        return None
+    try:
+        paths = _Paths(flow, steps)
+        terms = paths.terms(places)
+    except _Unsuited:
+        return None
+    cells = {
+        place: steps.summed(Add(*(x * paths.difference(nodes)[0] for nodes, x in found.items())))
+        for place, found in terms.items()
+    }
+    used = [paths.nodes[i] for i in sorted({i for x in terms.values() for key in x for i in key})]
+    for node in used:
+        steps.exponent(node)
+    order = max((len(key) - 1 for x in terms.values() for key in x), default=0)
+    return cells, paths.tests + (_in_range(used, order) if order > 2 else [])
+
+
+def _in_range(nodes: list[Expr], order: int) -> list[Test]:
+    """No node is faint, and no product of gaps is so large that it makes a difference faint."""
+    nodes = [x for x in nodes if x != 0]
+    middle, radius = S(FAINT_FROM + FAINT_TO) / 2, S(FAINT_TO - FAINT_FROM) / 2
+    tests = [(radius, Abs(x - middle, evaluate=False)) for x in nodes]
+    return [*tests, (-Add(*nodes), Float(10.0 ** (100 // order)))] if nodes else []
+
+
+class _Paths:
+    def __init__(self, flow: Flow, steps: Steps) -> None:
+        self._steps, self._spectrum, self._time = steps, flow.spectrum, flow.time
+        self._B = flow.spectrum.source.for_doubles()
+        self.nodes: list[Expr] = []
+        self.tests: list[Test] = []
+        self._resolvents: dict[tuple[int, ...], dict[Place, Terms]] = {}
+        self._differences: dict[Nodes, tuple[Expr, Expr]] = {}
+
+    def _scaled(self, x: Expr, letter: str) -> Expr:
+        steps = self._steps
+        return steps.let(steps.let(steps.convert(self._time)) * steps.convert(x), letter)
+
+    def _node(self, x: Expr) -> int:
+        if x not in self.nodes:
+            self.nodes.append(x)
+        return self.nodes.index(x)
+
+    def terms(self, places: Sequence[Place]) -> dict[Place, Terms]:
+        spectrum, found = self._spectrum, {}
+        for m in sorted({m for _, m in places}, key=spectrum.position.__getitem__):
+            rows = [n for n, column in places if column == m]
+            between = {k for n in rows for k in spectrum.between(n, m)}
+            column: dict[int, Terms] = {}
+            for block in (x for x in spectrum.blocks if x[0] in between):
+                column |= self._through(block, m, column)
+            found |= {(n, m): column.get(n, {}) for n in rows}
+            if sum(map(len, found.values())) > _MOST_TERMS:
+                raise _Unsuited
+        return found
+
+    def _through(self, block: list[int], m: int, column: dict[int, Terms]) -> dict[int, Terms]:
+        """The paths from m to this block's states, from those to the earlier blocks."""
+        steps, found = self._steps, {}
+        arriving = {k: [((), S.One)] if k == m else self._arriving(k, column) for k in block}
+        for n in block:
+            like: dict[Nodes, list[Expr]] = {}
+            for k in block:
+                for own, y in self._resolvent(block)[n, k].items():
+                    for nodes, x in arriving[k]:
+                        like.setdefault(tuple(sorted(nodes + own)), []).append(x * y)
+            if len(like) > _MOST_TERMS or any(len(nodes) > _MOST_NODES for nodes in like):
+                raise _Unsuited
+            found[n] = {key: steps.let(steps.summed(Add(*xs)), "w") for key, xs in like.items()}
+        return found
+
+    def _arriving(self, k: int, column: dict[int, Terms]) -> list[tuple[Nodes, Expr]]:
+        edges = ((self._scaled(self._B[k, j], "w"), column[j]) for j in column if (k, j) in self._B)
+        return [(nodes, rate * x) for rate, terms in edges for nodes, x in terms.items()]
+
+    def _resolvent(self, block: list[int]) -> dict[Place, Terms]:
+        if (key := tuple(block)) not in self._resolvents:
+            if len(block) == 2:
+                self._resolvents[key] = self._loop(*block)
+            else:
+                x = self._scaled(self._B.get(key * 2, S.Zero), "x")
+                self._resolvents[key] = {(key[0], key[0]): {(self._node(x),): S.One}}
+        return self._resolvents[key]
+
+    def _loop(self, i: int, j: int) -> dict[Place, Terms]:
+        steps, let = self._steps, self._steps.let
+        P, B, C, Q = (self._B.get(x, S.Zero) for x in ((i, i), (i, j), (j, i), (j, j)))
+        if not all(map(is_small, (P, B, C, Q))):
+            raise _Unsuited
+        b, c = self._scaled(B, "w"), self._scaled(C, "w")
+        if ((P - Q) ** 2 + 4 * B * C).expand() == 0:  # critically damped
+            low = high = self._scaled((P + Q) / 2, "x")
+            first = self._scaled((P - Q) / 2, "w")
+            second = -first
+        elif (B * C).xreplace(dict.fromkeys((B * C).free_symbols, S.One)).is_negative:
+            raise _Unsuited  # an oscillator, which would fail the test below at each point
+        else:
+            p, q, bc = self._scaled(P, "c"), self._scaled(Q, "c"), let(b * c)
+            half = let((p - q) / 2)
+            width = let(Abs(half, evaluate=False))
+            root = let(sqrt(Abs(half**2 + bc, evaluate=False)))
+            self.tests += [(S.Zero, bc), (root, Float(1e150))]
+            # Each eigenvalue lies this far outside the two diagonal entries.
+            push, top = let(bc / (root + width + _TINY)), let(Larger(p, q))
+            low = let(-Larger(-p, -q) - push, "x")
+            # top + push cancels in a stiff loop. The determinant, multiplied out, seldom does.
+            products = [steps.convert(x) for x in Add.make_args((P * Q - B * C).expand())]
+            time = let(steps.convert(self._time))
+            high = let(Before(top, 0, time**2 * Add(*products) / low, top + push), "x")
+            size = Add(*(Abs(x, evaluate=False) for x in products))
+            steps.expect((time**2 * size, 1000 * (1 + Abs(low, evaluate=False))))
+            first, second = (let(push + let(width + x), "w") for x in (half, -half))
+        one = (self._node(low),)
+        both = tuple(sorted((*one, self._node(high))))
+        return {
+            (i, i): {one: S.One, both: first},
+            (j, j): {one: S.One, both: second},
+            (i, j): {both: b},
+            (j, i): {both: c},
+        }
+
+    def difference(self, nodes: Nodes) -> tuple[Expr, Expr]:
+        """exp[nodes], and the size of the terms that it is left of."""
+        if nodes not in self._differences:
+            self._differences[nodes] = self._difference(nodes)
+        return self._differences[nodes]
+
+    def _difference(self, nodes: Nodes) -> tuple[Expr, Expr]:
+        steps, xs = self._steps, tuple(self.nodes[i] for i in nodes)
+        first = steps.let(exp(xs[0]), "e")
+        if nodes[0] == nodes[-1]:
+            return (first / factorial(len(nodes) - 1),) * 2
+        (upper, above), (lower, below) = self.difference(nodes[1:]), self.difference(nodes[:-1])
+        if len(nodes) == 2:
+            gap = steps.let(-Abs(xs[0] - xs[1], evaluate=False) - _TINY, "g")
+            return (steps.let(Larger(lower, upper) * Expm1(gap) / gap, "d"),) * 2
+        name, size = steps.fresh("d"), steps.fresh("s")
+        steps.steps.append(Difference(name, size, upper - lower, above + below, xs, first))
+        return name, size

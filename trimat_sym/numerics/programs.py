@@ -1,0 +1,145 @@
+"""A whole result as steps: part by part, and each flow in the best way that suits it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from sympy import Abs, Add, Basic, Expr, Ne, S
+
+from ..formula.composite import Composite, slot
+from ..formula.formula import Formula
+from ..formula.result import Flow, Place, Result
+from ..spectrum.conditions import nonzero
+from .flows import by_paths
+from .steps import Before, Expm1, Let, Squaring, Steps
+
+_MOST_MODES = 4
+
+
+class Program:
+    """Adds the steps for results, and notes what a reader of the code needs to be told."""
+
+    def __init__(self, steps: Steps, only_squaring: bool = False) -> None:
+        self.steps, self._only_squaring = steps, only_squaring
+        self.methods: set[str] = set()  # of "paths", "modes", "squaring", "formula" and "parts"
+        self.flows: list[Flow] = []
+        self.conditions: list[Basic] = []
+        self.maybe_complex = False
+        self.last: Squaring | None = None  # it overwrites the whole result
+
+    def whole(self, result: Result) -> dict[Place, Expr]:
+        flow = result.flow()
+        if flow is None or flow.readout:
+            return self.cells(result, result.places())
+        cells, self.last = self._exponential(result, flow, result.places())
+        return cells
+
+    def cells(self, result: Result, places: Sequence[Place]) -> dict[Place, Expr]:
+        if flow := result.flow():
+            return self._read_out(result, flow, places)
+        if isinstance(result, Composite):
+            if result.stable:
+                return self.cells(result.stable, places)
+            return self._by_parts(result, places)
+        self.methods.add("formula")
+        self.conditions += result.conditions(None if places == result.places() else places)
+        pairs = (x.roots for x in result.roots() if not x.is_real_form())
+        self.maybe_complex |= any(not x.numeric for x in pairs)
+        values = [self.steps.convert(x) for x in result.entries(places)]
+        return dict(zip(places, self.steps.shared(values), strict=True))
+
+    def _by_parts(self, result: Composite, places: Sequence[Place]) -> dict[Place, Expr]:
+        steps, known = self.steps, {}
+        self.methods.add("parts" if result.parts else "formula")
+        rows = [[x.cells.get(place, S.Zero) for x in result.pieces] for place in places]
+        for k, wanted in result.used(x for row in rows for x in row).items():
+            cells = self.cells(result.parts[k], wanted)
+            known |= {slot(k, *p): steps.let(x, "p") for p, x in cells.items()}
+        for need in result.needs:
+            is_divisor = isinstance(need, Ne) and need.rhs == 0
+            self.conditions += nonzero(result.filled(need.lhs)) if is_divisor else [need]
+        values = []
+        for row in rows:
+            *earlier, value = (steps.convert(x).xreplace(known) for x in row)
+            for piece, x in reversed(list(zip(result.pieces, earlier, strict=False))):
+                value = Before(*map(steps.convert, (result.caption.time, piece.until)), x, value)
+            values.append(value)
+        return dict(zip(places, steps.shared(values), strict=True))
+
+    def _read_out(self, result: Result, flow: Flow, places: Sequence[Place]) -> dict[Place, Expr]:
+        steps, readout = self.steps, flow.readout
+        sums: dict[Place, dict[Place, Expr]] = {}
+        for place in places:
+            n, m = flow.picks[place] if flow.picks else place
+            sums[place] = {
+                (i, j): readout.rows[n][i] * readout.columns[m][j] if readout else S.One
+                for i, j in (readout.sources(n, m) if readout else [place])
+                if flow.spectrum.reaches(i, j)
+            }
+        sources = sorted({source for x in sums.values() for source in x})
+        cells, careful = self._exponential(result, flow, sources) if sources else ({}, None)
+        if careful:
+            targets = {x: Let(steps.fresh("p"), cells.get(x, S.Zero)) for x in sources}
+            steps.steps.append(replace(careful, targets=targets))
+            cells = {x: target.name for x, target in targets.items()}
+        elif readout:
+            cells = {x: steps.let(value, "p") for x, value in cells.items()}
+        return {
+            place: steps.summed(Add(*(steps.convert(w) * cells[x] for x, w in weights.items())))
+            for place, weights in sums.items()
+        }
+
+    def _exponential(
+        self, result: Result, flow: Flow, places: Sequence[Place]
+    ) -> tuple[dict[Place, Expr], Squaring | None]:
+        """A formula for entries of exp(tB), if there is one; and squaring, if it may not do."""
+        steps, cells, tests = self.steps, None, []
+        self.flows.append(flow)
+        if not self._only_squaring:
+            if found := by_paths(flow, places, steps):
+                cells, tests = found
+                self.methods.add("paths")
+            elif cells := _by_modes(result, flow, places, steps):
+                self.methods.add("modes")
+        if cells and not tests:
+            return cells, None
+        if not cells:
+            self.methods.add("squaring")
+        time, entries = steps.let(steps.convert(flow.time)), flow.spectrum.source.for_doubles()
+        tB = {place: time * steps.convert(x) for place, x in sorted(entries.items())}
+        return cells or {}, Squaring(tB, flow.spectrum.block_numbers(), tests)
+
+
+def _by_modes(
+    result: Result, flow: Flow, places: Sequence[Place], steps: Steps
+) -> dict[Place, Expr] | None:
+    """For a symmetric model: each entry is its value at t = 0, plus Σ c·expm1(λt) with numbers c.
+
+    The terms of first order add up to an entry of tB, and those of the long run to a constant. If
+    neither is 0, then the sum cancels only as far as the rates differ in size.
+    """
+    spectrum = flow.spectrum
+    if not isinstance(result, Formula) or flow.readout or spectrum.source.original:
+        return None
+    rates = [x.expr for x in spectrum.eigenvalues]
+    full = len(spectrum.source.entries) == spectrum.size**2
+    if spectrum.root_sets or not full or S.Zero not in rates or len(rates) > _MOST_MODES:
+        return None
+    terms = {place: result.terms(*place) for place in places}
+    for found in terms.values():
+        if any(order or not c.is_Rational for c, _, order in found):
+            return None
+        if not any(rate == 0 and 100 * abs(c) > 1 for c, rate, _ in found):
+            return None
+    time, cells = steps.let(steps.convert(flow.time)), {}
+    for (n, m), found in terms.items():
+        summands = [S(int(n == m))]
+        for c, rate, _ in (x for x in found if x[1] != 0):
+            node = steps.let(time * steps.convert(rate), "x")
+            steps.exponent(node)
+            summands.append(steps.convert(c) * steps.let(Expm1(node), "e"))
+        cells[n, m] = value = steps.let(Add(*summands), "p")
+        size = Add(*(Abs(x, evaluate=False) for x in summands))
+        steps.expect((size, 100 * Abs(value, evaluate=False)))
+    return cells

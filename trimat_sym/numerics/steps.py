@@ -1,0 +1,136 @@
+"""A computation in doubles as a list of steps, in no particular language."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+import sympy
+from sympy import Expr, Symbol
+
+from ..formula.result import Place
+
+Test = tuple[Expr, Expr]  # passes if the first is at most the second, so never with a NaN
+
+
+class Before(sympy.Function):
+    """Before(a, b, x, y) is x if a < b, and else y."""
+
+
+class Larger(sympy.Function):
+    """The maximum of two, without the attempts of SymPy's Max to order them."""
+
+
+class Expm1(sympy.Function):
+    """exp(x) - 1, with all its digits at a small x."""
+
+
+@dataclass(frozen=True)
+class Let:
+    name: Expr
+    value: Expr
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A divided difference of exp at three or more nodes, as `differences.py` computes it."""
+
+    name: Expr
+    size: Expr  # a second name, for the size of the terms that the value is left of
+    change: Expr  # the difference without the first node, minus that without the last
+    sizes: Expr  # the sum of their sizes
+    nodes: tuple[Expr, ...]
+    first: Expr  # exp at the first node
+
+
+@dataclass(frozen=True)
+class Squaring:
+    """exp(tB) by the method of `squaring.py`, at the points where a formula will not do."""
+
+    tB: dict[Place, Expr]
+    blocks: list[int]
+    tests: Sequence[Test]  # it runs where one fails; with no tests, everywhere
+    # The entries that it sets, each with its name and its formula; none if it sets the result.
+    targets: dict[Place, Let] = field(default_factory=dict)
+
+
+Step = Let | Difference | Squaring
+
+
+def inputs(step: Step) -> list[Expr]:
+    if isinstance(step, Let):
+        return [step.value]
+    if isinstance(step, Difference):
+        return [step.change, step.sizes, step.first, *step.nodes]
+    tested = (x for test in step.tests for x in test)
+    return [*step.tB.values(), *tested, *(x.value for x in step.targets.values())]
+
+
+class Steps:
+    """Collects steps, and gives each value one name.
+
+    `fresh` makes a free name that starts with a given letter. `convert` turns the user's expression
+    into one of the program.
+    """
+
+    def __init__(self, fresh: Callable[[str], Expr], convert: Callable[[Expr], Expr]) -> None:
+        self.fresh, self.convert = fresh, convert
+        self.steps: list[Step] = []
+        self._names: dict[Expr, Expr] = {}
+
+    def let(self, value: Expr, letter: str = "c") -> Expr:
+        if value.is_Atom:
+            return value
+        if value not in self._names:
+            self._names[value] = self.fresh(letter)
+            self.steps.append(Let(self._names[value], value))
+        return self._names[value]
+
+    def shared(self, values: Sequence[Expr]) -> list[Expr]:
+        """The same values, with steps for their common subexpressions."""
+        found, reduced = sympy.cse(values, iter(lambda: self.fresh("c"), None), order="none")
+        self.steps += [Let(*pair) for pair in found]
+        return list(reduced)
+
+    # Generated code has no way beyond doubles, so it has no use for these. `lambdify` has.
+
+    def summed(self, value: Expr) -> Expr:
+        """The value, whose sums should not cancel."""
+        return value
+
+    def expect(self, test: Test) -> None:
+        """Digits are lost where this fails."""
+
+    def exponent(self, node: Expr) -> None:
+        """Digits are lost where exp of this is near the end of the doubles."""
+
+
+def tidied(steps: Sequence[Step], outputs: Sequence[Expr]) -> tuple[list[Step], list[Expr]]:
+    """Without the steps that nothing needs, and without names that only make code longer."""
+    uses: Counter[Expr] = Counter()
+    pinned: set[Expr] = set()  # the names in other steps than Let
+
+    def count(values: Iterable[Expr]) -> None:
+        uses.update(x for y in values for x in sympy.preorder_traversal(y) if isinstance(x, Symbol))
+
+    count(outputs)
+    needed = []
+    for step in reversed(steps):
+        if isinstance(step, Squaring) or uses[step.name]:
+            needed.append(step)
+            count(inputs(step))
+            if not isinstance(step, Let):
+                pinned.update(x for y in inputs(step) for x in y.free_symbols)
+    kept: list[Step] = []
+    meaning: dict[Expr, Expr] = {}
+    for step in reversed(needed):
+        if isinstance(step, Let):
+            step = replace(step, value=(x := step.value.xreplace(meaning)))
+            trivial = (-x).is_Symbol or (x.is_Pow and x.exp == -1 and x.base.is_Symbol)
+            single = uses[step.name] == 1 and x.is_Mul and all(y.is_Atom for y in x.args)
+            if step.name not in pinned and (trivial or single):
+                meaning[step.name] = x
+                continue
+        kept.append(step)
+    return kept, [x.xreplace(meaning) for x in outputs]
