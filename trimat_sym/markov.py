@@ -142,10 +142,11 @@ class Embedding:
         standalone: bool = False,
         width: str | None = None,
         repair: bool = False,
+        name: str | None = None,
     ) -> str:
         """The generator with the verdict, as `trimat generator` prints them; or `nearest`."""
         only = None if entry is None else place(entry, self.shape, self.states, column=False)
-        request = Request(format, "sum", only, digits, standalone, width)
+        request = Request(format, "sum", only, digits, standalone, width, name)
         with LOCK:
             if repair and self.embeddable is not True:
                 return write_repair(self._verdict, self._repair, request)

@@ -261,12 +261,12 @@ class Arranger:
         if roots := self.long_roots.get(expr.expr):
             return OverRoots(Leaf(roots.variable), roots.listed(), self._summand(expr, roots))
         q, body = expr.in_z()
-        variable, names, short = self.root_names.get(q, NamedRoots(_BOUND, [], {}))
+        variable, names, short = roots = self.root_names.get(q, NamedRoots(_BOUND, [], {}))
         while not names and variable.name in {str(x) for x in expr.free_symbols}:
             variable = sympy.Symbol(f"{variable.name}z")
         q, body = (x.xreplace(short | {Z: variable}) for x in (q, body))
         if names:
-            return OverRoots(Leaf(variable), self.root_names[q].listed(), self.node(body))
+            return OverRoots(Leaf(variable), roots.listed(), self.node(body))
         return Call(
             "RootSum",
             (self.node(q), Call("Lambda", (Leaf(variable), self.node(body))), Leaf(variable)),
@@ -327,12 +327,7 @@ class Arranger:
             name = "~" if expr is S.ImaginaryUnit else "" if expr.is_Number else str(expr)
             return _CONSTANT, (name,), ((0, (), expr),) if expr.is_Number else (), -1
         if isinstance(expr, RootSum) and expr.expr in self.long_roots:
-            return (
-                _WAVE,
-                ("RootSum",),
-                (),
-                -1,
-            )  # a key of all its parts would cost as much as they do
+            return _WAVE, ("RootSum",), (), -1  # a key of all its parts would take long
         rank = _EXPONENTIAL if isinstance(expr, sympy.exp) else _FUNCTION
         if isinstance(expr, _WAVES) and expr.has(*self._times):
             rank = _WAVE

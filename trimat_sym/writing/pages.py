@@ -25,7 +25,8 @@ from .root_names import RootNames, in_roots
 
 def sum_form(result: Result, notation: Notation, places: Sequence[Place], whole: bool) -> Written:
     """Σ_k θ_n(k,m) f(b_kk), in the order of the diagonal, or what is shorter."""
-    result.check_size(places)
+    if all(x.roots.numeric or not x.is_long for x in result.roots()):
+        result.check_size(places)  # which counts q′ and each named part wherever it stands
     roots, arranger = RootNames(result, notation, places), notation.arranger
     short = shorten(result, places, notation.may_name)
     notation.add_names(short.definitions)

@@ -83,7 +83,7 @@ class RootNames:
             arranger.alias(x, name)
 
     def in_words(self, conditions: Sequence[Basic]) -> list[Basic]:
-        """With the name q(s) for the coefficients in a discriminant, which is then said in words."""
+        """With the discriminant of a named polynomial as something that is said in words."""
         said = {}
         for (terms, _), q in zip(self.named, self._polynomials, strict=True):
             own = tuple(map(terms.roots.field.to_sympy, terms.roots.q))
