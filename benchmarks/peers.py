@@ -5,6 +5,8 @@ from __future__ import annotations
 import random
 import re
 import shutil
+import statistics
+import time
 
 import mpmath
 import sympy
@@ -47,7 +49,7 @@ def maxima(name: str, size: int, point: Point) -> Figures:
     return _outside(["maxima", "--very-quiet"], script)
 
 
-def giac(name: str, size: int, point: Point) -> Figures:
+def giac(name: str, size: int, point: Point, cap: float = CAP) -> Figures:
     rows = ",".join(f"[{','.join(row)}]" for row in rows_of(name, size)).replace("**", "^")
     at = f"[{','.join(point)}],[{','.join(point.values())}]"
     script = f"""exp(t*[[1,0],[1,2]]):;
@@ -56,13 +58,13 @@ def giac(name: str, size: int, point: Point) -> Figures:
         print("SECONDS "+string(min(flatten([spent])))):;
         print("SIZE "+string(size(string(P)))):;
         print("VALUES "+string(evalf(subst(P,{at}),{DIGITS}))):;\n"""
-    return _outside(["giac"], script)
+    return _outside(["giac"], script, cap)
 
 
-def _outside(command: list[str], script: str) -> Figures:
+def _outside(command: list[str], script: str, cap: float = CAP) -> Figures:
     if not shutil.which(command[0]):
         return {"failure": "absent"}
-    done = run_child(command, CAP, script)
+    done = run_child(command, cap, script)
     said = dict(re.findall(r"^(SECONDS|SIZE|VALUES)\s+([\d[].*)", done.output, re.MULTILINE))
     if done.failure or len(said) < 3:
         return {"failure": done.failure or "failed"}
@@ -83,9 +85,13 @@ def agrees(values: list[str], ours: list[str]) -> bool:
         return False
 
 
-def measure(name: str, size: int) -> dict[str, Figures]:
+def point_for(name: str, size: int) -> Point:
     rng, names = random.Random(0), sorted(map(str, matrix(name, size).free_symbols | {t}))
-    point = {x: f"{rng.randint(1000, 9999)}/10007" for x in names}
+    return {x: f"{rng.randint(1000, 9999)}/10007" for x in names}
+
+
+def measure(name: str, size: int) -> dict[str, Figures]:
+    point = point_for(name, size)
     found = {x: run_job(in_python, x, name, size, point, seconds=CAP) for x in ("trimat", "SymPy")}
     found |= {"Maxima": maxima(name, size, point), "Giac": giac(name, size, point)}
     for system, figures in found.items():
@@ -122,6 +128,27 @@ def main() -> None:
     publish("benchmarks.md", "times", ["matrix", *found, "to SymPy", "to the fastest"], times)
     publish("benchmarks.md", "sizes", ["matrix", *found], sizes)
     plot(results)
+
+
+def first_call(name: str, size: int) -> Figures:
+    """Nothing has run before but the imports, and SymPy's making of the matrix."""
+    B, expm = sympy.Matrix(rows_of(name, size)), tm.expm
+    start = time.process_time()
+    expm(B, t)
+    return {"seconds": time.process_time() - start}
+
+
+def cold() -> None:
+    name, size, ours, theirs = "mutation", 12, [], []
+    for _ in range(5):  # in turns, so that both meet the same load
+        ours.append(run_job(first_call, name, size)["seconds"])
+        if "seconds" not in (found := giac(name, size, point_for(name, size))):
+            return
+        theirs.append(found["seconds"])
+    ratios = sorted(b / a for a, b in zip(ours, theirs, strict=True))
+    medians = (short(statistics.median(x)) for x in (ours, theirs, ratios))
+    row = [f"{name}({size})", *medians, f"{short(ratios[0])} to {short(ratios[-1])}"]
+    publish("benchmarks.md", "cold", ["matrix", "trimat, s", "Giac, s", "ratio", "range"], [row])
 
 
 def plot(results: dict[str, dict[str, Figures]]) -> None:

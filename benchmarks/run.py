@@ -3,7 +3,9 @@
 import argparse
 
 import accuracy
+import generated
 import length
+import loops
 import network
 import peers
 import repair
@@ -13,6 +15,8 @@ import proofs
 
 PARTS = {
     "peers": peers.main,
+    "cold": peers.cold,
+    "loops": loops.main,
     "length": length.main,
     "floor": scale.floor,
     "large": scale.large,
@@ -23,6 +27,7 @@ PARTS = {
     "proofs": proofs.main,
     "repair": repair.main,
     "network": network.main,
+    "code": generated.main,
     "accuracy": accuracy.main,
 }
 

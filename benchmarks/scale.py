@@ -7,6 +7,7 @@ import statistics
 import subprocess
 import sys
 import time
+from copy import copy
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,11 @@ from pages import IMAGES, publish
 from timing import matrix, short, t, timed
 
 import trimat_sym as tm
+from trimat_sym.formula.formula import Formula
+from trimat_sym.reading.choice_of_f import function_rule
+from trimat_sym.reading.matrices import read_problem
+from trimat_sym.spectrum.analysis import analyse
+from trimat_sym.spectrum.commutation import ParlettSpectrum
 from trimat_sym.support.memory import allocating
 from trimat_sym.symbolic.constructors import node, rational
 
@@ -62,13 +68,29 @@ def answer(name: str, size: int) -> Figures:
     return {"nodes": len(nodes), "words": words, "floor": timed(lambda: None, allocate)[0]}
 
 
+def by_sympy(name: str, size: int) -> Figures:
+    """The time of SymPy's public constructors for the same nodes, from parts that lie ready."""
+    nodes = distinct_nodes(tm.expm(matrix(name, size), t))
+    compound = [(type(x), x.args) for x in nodes if x.is_Add or x.is_Mul or x.is_Pow]
+    numbers = [(x.p, x.q) for x in nodes if x.is_Rational]
+
+    def construct(_: None) -> Any:
+        with allocating():
+            made = [kind(*args) for kind, args in compound]
+            return made, [sympy.Rational(p, q) for p, q in numbers]
+
+    return {"seconds": timed(lambda: None, construct)[0]}
+
+
 def floor() -> None:
     rows = []
     for name, size in [("chain", 50), ("kingman", 100), ("mutation", 50)]:
         ours, found = run_job(task, "all", name, size)["seconds"], run_job(answer, name, size)
-        figures = ours, found["floor"], ours / found["floor"]
+        public = run_job(by_sympy, name, size, seconds=600)["seconds"]
+        figures = ours, found["floor"], ours / found["floor"], public, public / ours
         rows.append([f"{name}({size})", f"{found['nodes']:,}", *map(short, figures)])
-    publish("benchmarks.md", "floor", ["matrix", "nodes", "trimat, s", "floor, s", "ratio"], rows)
+    header = ["matrix", "nodes", "trimat, s", "floor, s", "ratio", "SymPy's constructors, s"]
+    publish("benchmarks.md", "floor", [*header, "to trimat"], rows)
 
 
 def large() -> None:
@@ -117,10 +139,20 @@ def ten_functions(name: str, size: int) -> Figures:
         D = tm.decompose(B)
         return [D.apply(f).matrix() for f in functions]
 
+    def by_parlett(B: sympy.Matrix) -> Any:
+        """As `tm.parlett`, but the matrix is read and analysed once for all ten."""
+        source, vocabulary = read_problem(B, (), None, {})
+        x, found = analyse(source), []
+        analysed = ParlettSpectrum(x.source, x.field, x.rows, x.blocks)
+        for f in FUNCTIONS:
+            fresh = copy(analysed)  # with the same eigenvalues, and none of the recursion done
+            found.append(Formula(fresh, function_rule(f, fresh, vocabulary)).matrix())
+        return found
+
     return {
         "one": timed(shifted, lambda B: by_theta(B, FUNCTIONS[:1]))[0],
         "theta": timed(shifted, lambda B: by_theta(B, FUNCTIONS))[0],
-        "parlett": timed(shifted, lambda B: [tm.parlett(B, f) for f in FUNCTIONS])[0],
+        "parlett": timed(shifted, by_parlett)[0],
     }
 
 

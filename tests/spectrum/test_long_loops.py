@@ -131,6 +131,14 @@ def test_a_negative_eigenvalue_keeps_the_logarithm_complex():
     assert logarithm.has(sympy.I) and agree(B, mpmath.expm(numbers(logarithm)))
 
 
+def test_a_root_of_a_table_names_its_negative_entries():
+    P = sympy.eye(5) + flows(5, RING) / 20
+    F = tm.decompose(P).power("1/2")
+    with pytest.warns(Warning, match=r"entry \(3, 1\) is negative, about") as caught:
+        F.write(digits=5)
+    assert str(caught[0].message).count("negative") == sum(bool(x < 0) for x in F.evalf())
+
+
 def test_a_loop_that_is_too_large_is_refused():
     with pytest.raises(tm.LimitError, match="TRIMAT_MAX_LOOP"):
         tm.decompose(flows(12, both_ways((m, n) for m in range(12) for n in range(m))))

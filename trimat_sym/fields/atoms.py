@@ -27,6 +27,7 @@ from sympy import Expr
 Monomial = tuple[tuple[int, int], ...]  # (generator, exponent) pairs
 
 _SHORT = 8  # terms
+_INT_DIGITS = 600  # Python can be set to refuse longer ones
 
 
 class Atom:
@@ -66,7 +67,7 @@ class Polynomial(Atom):
                     generator, _, exponent = factor[1:].partition("^")
                     pairs.append((int(generator), int(exponent or 1)))
                 else:
-                    coefficient *= int(fmpq(factor).p) if len(factor) > 18 else int(factor)
+                    coefficient *= int(fmpq(factor).p) if len(factor) > _INT_DIGITS else int(factor)
             monomials.append((coefficient, tuple(pairs)))
         return monomials
 

@@ -11,7 +11,7 @@ from operator import sub
 from typing import Any
 
 from flint import fmpq
-from sympy import Add, Expr, I, Integer, Mul, Pow, Rational, S
+from sympy import Add, Expr, I, Mul, Pow, Rational, S
 
 from ..symbolic import constructors
 from . import zero
@@ -196,10 +196,17 @@ class Symbolic(FactoredField):
 
     def _monomial(self, coefficient: int, pairs: Monomial) -> Expr:
         if (known := self._monomials.get((coefficient, pairs))) is None:
-            build = constructors.power if self.free else Pow
-            factors = [build(self.generators.expressions[i], e) for i, e in pairs]
-            known = self.product(Integer(coefficient), factors)
+            factors = list(map(self._generator_power, pairs))
+            known = self.product(constructors.rational(coefficient, 1), factors)
             self._monomials[coefficient, pairs] = known
+        return known
+
+    def _generator_power(self, pair: tuple[int, int]) -> Expr:
+        """Made once, so that its key for sorting is found once."""
+        if (known := self._monomials.get((1, (pair,)))) is None:
+            build = constructors.power if self.free else Pow
+            known = build(self.generators.expressions[pair[0]], pair[1])
+            self._monomials[1, (pair,)] = known
         return known
 
     def product(self, coefficient: Rational, factors: list[Expr]) -> Expr:

@@ -19,6 +19,7 @@ from ..symbolic.assumptions import Assumptions
 from ..symbolic.balls import Evaluator, precision
 
 _BITS = (128, 1024, 16384)
+_HURWITZ_TERMS = 60  # with more in q, its minors are too long, and the roots are named instead
 
 
 class Persists(Exception):
@@ -91,7 +92,8 @@ def roots_decay(q: Sequence[Expr], steps: bool, assumptions: Assumptions) -> lis
             if any(x > 0 for x in sizes):
                 raise Persists("diverges")
         verb = "oscillates"
-    if any(c.has(I) or (c.is_number and not c.is_real) for c in q):
+    long = len(q) > 4 and sum(len(y.args) for c in q for y in Mul.make_args(c)) > _HURWITZ_TERMS
+    if long or any(c.has(I) or (c.is_number and not c.is_real) for c in q):
         decays = ratio_decays if steps else rate_decays
         if all(c.is_number for c in q):
             return [c for root in roots_of(list(q)) for c in decays(root, assumptions)]

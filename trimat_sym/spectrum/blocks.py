@@ -38,12 +38,12 @@ class BlockSpectrum(Spectrum):
         )
         characteristic, self._adjugates = [], {}
         self._long: dict[int, LongLoop] = {}
-        for i, block in enumerate(inner):
-            if len(block) >= LONG:
-                self._long[i] = LongLoop(self.polynomials, block)
+        for i, loop in enumerate(inner):
+            if len(loop) >= LONG:
+                self._long[i] = LongLoop(self.polynomials, loop)
                 found = self._long[i].characteristic
             else:
-                found, self._adjugates[i] = adjugate(field, block)
+                found, self._adjugates[i] = adjugate(field, loop)
             characteristic.append(found)
         in_order = sorted(range(len(blocks)), key=lambda i: blocks[i][0])
         self._factors, counts = distinct_factors(

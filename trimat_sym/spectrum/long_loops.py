@@ -18,7 +18,6 @@ from ..fields.polynomials import Polynomials
 from ..recursions.minors import Minors, TooManyMinors
 from ..recursions.ordering import Rows, transpose
 from ..support import limits
-from ..support.notes import either
 
 LONG = 5  # states
 _FEW_SYMBOLS = 3  # with so few, an expanded minor is shorter than a nested one
@@ -44,7 +43,7 @@ class LongLoop:
 
     def _spend(self, terms: int) -> None:
         self._spent += terms
-        advice = f"Give symbols their values in the matrix, or with {either('`subs`', '--at')}. "
+        advice = "Put numbers for some of the symbols into the matrix. "
         limits.LOOP.check(
             self._spent, f"the work on a loop of {self.size} states", advice * bool(self._symbols)
         )
@@ -54,8 +53,8 @@ class LongLoop:
         self._matrix = fmpq_mat([[r.get(m, zero).constant for m in range(d)] for r in self._rows])
         above, below = self._matrix.numer_denom()
         self._bits = max(x.bit_length() for x in [below, *above.entries()]) + d.bit_length()
-        # d³ steps for each word of a coefficient, and a thousand of them take as long as a term.
-        self._spend(d**3 * (1 + d * self._bits // 64) // 1000)
+        # d³ steps for each word of a coefficient, and 300 of them take as long as a term.
+        self._spend(d**3 * (1 + d * self._bits // 64) // 300)
         self._numbers: list[fmpq] = self._matrix.charpoly().coeffs()[::-1]
         return self._numbers
 
@@ -102,6 +101,10 @@ class LongLoop:
         return [convert(x) / self._scale**k for k, x in enumerate(self._layers(n, m))][::-1]
 
     def _expanded(self, n: int, m: int, z: Any) -> Any:
+        if not z:
+            return self._layers(n, m)[-1]
+        if z is self._z and not self._symbols and z.context().nvars() == 1:
+            return z.context().from_dict({(j,): x for j, x in enumerate(self._layers(n, m)[::-1])})
         total = z * 0
         for x in self._layers(n, m):
             total = total * z + x
@@ -110,7 +113,7 @@ class LongLoop:
     def at_value(self, n: int, m: int, value: Factored) -> Factored:
         """An entry of the adjugate at a value of z that lies in the field."""
         field, z = self._field, value * self._scale
-        if not (self._symbols or z.powers):
+        if not self._symbols and not (z and z.powers):
             return field.number(self._expanded(n, m, z.constant))
         if z.poles:
             return self._polynomials.at(self.coefficients(n, m), value)

@@ -289,13 +289,14 @@ class Arranger:
             base, e = (BOUND, S.Zero) if power is S.One else power.as_base_exp()
             if not (c.is_Integer and e.is_Integer and base == BOUND):
                 return
-            factors = [integer(c.p)] * (abs(c.p) != 1 or not e.p)
-            factors += [self.signed(power).node] if e.p else []
+            factors: list[Node] = [integer(c.p)] * (abs(c.p) != 1 or not e.p)
+            if e.p:
+                factors.append(self.signed(power).node)
             node = Product(tuple(factors)) if len(factors) > 1 else factors[0]
             terms.append((-e.p, Signed(c.p < 0, node)))
-        node = Sum(tuple(x for _, x in sorted(terms)))
-        negative = node.terms[0].negative
-        self._nodes[expr] = Signed(negative, negated(node) if negative else node)
+        whole = Sum(tuple(x for _, x in sorted(terms)))
+        negative = whole.terms[0].negative
+        self._nodes[expr] = Signed(negative, negated(whole) if negative else whole)
         self._keys[expr] = _SUM, (), (), -1
 
     def polynomial(self, coefficients: Sequence[Expr], variable: Expr) -> Node:

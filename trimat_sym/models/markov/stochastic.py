@@ -7,14 +7,17 @@ from decimal import Context, Decimal
 from typing import NamedTuple
 
 import sympy
+from flint import acb
 from sympy import Add, Expr
 
 from ...fields.zero import is_zero, sign
+from ...formula.formula import Formula
 from ...formula.result import Place, Result
-from ...numerics.digits import certain_value
+from ...numerics.digits import certain, certain_value
 from ...spectrum.source import Source
 from ...support.notes import note
 from ...symbolic import guards
+from ...symbolic.balls import Evaluator, precision
 from ...symbolic.sampling import is_real
 
 _ROUNDING = sympy.Rational(1, 50)
@@ -72,6 +75,15 @@ def transition(P: Source, place: Place, lines: str) -> str:
     return f"from {word}{P.state(origin)} to {word}{P.state(target)}"
 
 
+def _balls(power: Result) -> dict[Place, acb]:
+    """Of the entries, in a long loop: there the exact ones are slow to build and to evaluate."""
+    if not (isinstance(power, Formula) and power.spectrum.has_long_loop and power.root_terms):
+        return {}
+    with precision(128 + 8 * power.shape[0]):
+        evaluate = Evaluator()
+        return {place: power.ball(*place, evaluate) for place in power.places()}
+
+
 def note_negative_probabilities(power: Result) -> None:
     """A root of a stochastic matrix need not be stochastic, and its user should hear of that."""
     P, f = power.caption.matrix, power.caption.f
@@ -85,11 +97,18 @@ def note_negative_probabilities(power: Result) -> None:
         return
     if unit_sums(P).fault:
         return
-    places = power.places()
-    entries = power.cells(places)
+    balls = _balls(power)
+    unreal = [p for p, x in balls.items() if not x.imag.contains(0)]
+    signed = {p: x.real for p, x in balls.items() if x.imag.is_zero() and not x.contains(0)}
+    decided = {*signed, *unreal}
+    entries = power.cells([p for p in power.places() if p not in decided])
     if any(guards.is_huge(part) for x in entries.values() for part in x.atoms(sympy.Pow)):
         return
-    faults = [f"{P.place(*p)} is negative, {short(entries[p])}" for p in negative_entries(entries)]
-    faults += [f"{P.place(*p)} is not real" for p in places if is_real(entries[p]) is False][:1]
+    below = [p for p, x in signed.items() if x < 0]
+    values = {p: f"about {x}" for p, x in zip(below, certain(power, below, 3), strict=True)}
+    values |= {p: short(entries[p]) for p in negative_entries(entries)}
+    unreal += [p for p, x in entries.items() if is_real(x) is False]
+    faults = [f"{P.place(*p)} is negative, {x}" for p, x in sorted(values.items())]
+    faults += [f"{P.place(*p)} is not real" for p in sorted(unreal)[:1]]
     if faults:
         note(f"the matrix is stochastic, but this power is not: {'; '.join(faults)}")
