@@ -197,6 +197,7 @@ class ClosedForm(Handle):
         digits: int | None = None,
         standalone: bool = False,
         width: str | None = None,
+        name: str | None = None,
     ) -> Any:
         """What the command line prints, with the options of the same names; bytes for "xlsx".
 
@@ -205,7 +206,7 @@ class ClosedForm(Handle):
         x(t) = exp(-k*t)
         """
         only = None if entry is None else self._place(entry)
-        request = Request(format, form, only, digits, standalone, width)
+        request = Request(format, form, only, digits, standalone, width, name)
         with LOCK, allocating():
             note_negative_probabilities(self._result)
             return write_result(self._result, request)
@@ -265,10 +266,11 @@ class ClosedForm(Handle):
         """
         return numpy_function(self._result, read_symbols(args, self._result.symbols))
 
-    def code(self, language: str = "python") -> str:
-        """The source of one function, in "python" for NumPy or in "c" for C99 and libm.
+    def code(self, language: str = "python", *, name: str | None = None) -> str:
+        """The source of one function, in "python" for NumPy, "c" for C99, "r" or "matlab".
 
         Its arguments are the time, if there is one, and then the other symbols by name.
+        With a `name` for each, several functions can live in one program.
 
         >>> import trimat_sym as tm
         >>> source = tm.decompose("[-a 0; a -lambda]").exp("t").code("c")
@@ -280,7 +282,7 @@ class ClosedForm(Handle):
                 f"the language must be one of {', '.join(LANGUAGES)}, not {language!r}"
             )
         with LOCK:
-            return write_result(self._result, Request(language)) + "\n"
+            return write_result(self._result, Request(language, name=name)) + "\n"
 
     def plot(
         self,

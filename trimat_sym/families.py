@@ -236,14 +236,22 @@ class FamilyForm:
         digits: int | None = None,
         standalone: bool = False,
         width: str | None = None,
+        name: str | None = None,
     ) -> str:
         """What the command line prints. `entry` is in the family's own numbering."""
         if entry is not None:
             block, place = self._family._one(entry)
             return self._applied(block).write(
-                format, form=form, entry=place, digits=digits, standalone=standalone, width=width
+                format,
+                form=form,
+                entry=place,
+                digits=digits,
+                standalone=standalone,
+                width=width,
+                name=name,
             )
-        request, rules = Request(format, form, None, digits, standalone, width), self._family._rules
+        request = Request(format, form, None, digits, standalone, width, name)
+        rules = self._family._rules
         return write_family(
             rules,
             self._family._assumptions,

@@ -113,10 +113,10 @@ def test_the_comment_says_where_real_code_holds():
 
 def test_the_bound_in_the_comment_holds_for_a_loop_of_rates():
     F = tm.decompose("[-a 1; a -2]").exp("t")
-    assert "1e-12 * (1 + |t*B|)" in " ".join(F.code().split())
+    assert "under 1e-12 as measured" in " ".join(F.code().split())
     for a in (1e-6, 1, 1e6):
         error = entrywise(from_python(F.code())(3, a), reference(F, {"t": 3, "a": a}))
-        assert error < 1e-12 * (1 + 3 * (a + 2))
+        assert error < 1e-12
 
 
 def test_namesakes_are_separate_arguments():

@@ -184,10 +184,12 @@ def _input_options(parser: argparse.ArgumentParser, tables: bool) -> None:
 
 def _output_options(parser: argparse.ArgumentParser, forms: bool, code: bool) -> None:
     group = parser.add_argument_group("output")
-    formats = ["text", "latex", "json"] + ["csv", "xlsx", "python", "c"] * code
+    formats = ["text", "latex", "json"] + ["csv", "xlsx", "python", "c", "r", "matlab"] * code
     group.add_argument("--format", choices=formats, help="(default: text)")
     group.add_argument("--standalone", action="store_true", help="a whole LaTeX document")
     group.add_argument("--width", metavar="229pt", help="of a line in LaTeX (default: 345pt)")
+    if code:
+        group.add_argument("--name", metavar="oral", help="of the function in generated code")
     if forms:
         names = ["sum", "difference", "recursive", "divided"]
         group.add_argument("--form", choices=names, default="sum", help="(default: sum)")

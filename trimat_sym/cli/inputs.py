@@ -103,7 +103,7 @@ def writing(
         if size is None
         else entry(arguments.entry, size, states, column),
     }
-    names = ("form", "digits", "standalone", "width", "steps")
+    names = ("form", "digits", "standalone", "width", "steps", "name")
     return keywords | {name: getattr(arguments, name) for name in names if hasattr(arguments, name)}
 
 

@@ -1,162 +1,135 @@
-"""A closed form as a C99 function that needs only libm."""
+"""A closed form as a C99 function that needs only libm, and is C++ too."""
 
 from __future__ import annotations
 
-import re
-from string import Template
+from itertools import product
 
-from sympy import S
+from sympy import Expr, S
+from sympy.printing.c import C99CodePrinter
 
-from ..formula.result import Flow, Place, Result
-from ..numerics.squaring import EXTRA_TERMS
+from ..formula.result import Place, Result
+from ..numerics.steps import Difference, Squaring
 from ..symbolic.known_functions import TABLE, Known
-from ..writing.nodes import Node, Number
 from .comments import comment
-from .plan import Plan, plan
-from .syntax import Syntax, wrapped
+from .plan import plan
+from .syntax import Syntax
 
 _LIBM = {"pow", "cpow", *(name for x in TABLE for name in (x.c_real, x.c_complex) if name)}
+# Released functions have renamed arguments for some of these, which the body no longer uses.
+_WORDS = """out creal expm1 nodes tB etB work row col mid block lone spread shift total halvings
+scale power factor isfinite ilogb ldexp and_eq bitand bitor catch compl concept const_cast consteval
+constinit decltype delete dynamic_cast explicit export friend mutable namespace new noexcept not_eq
+operator or_eq private protected public reinterpret_cast requires static_cast template this throw
+typeid typename using virtual wchar_t xor xor_eq""".split()
+# What math.h declares besides. A variable may hide these, but a function cannot.
+_DECLARED = """main std abs cbrt copysign exp2 exp10 fdim fma fmod frexp gamma hypot isinf isnan j0 j1
+jn lerp lgamma log10 log1p log2 logb modf nan remainder rint round scalbn signbit trunc y0 y1 yn"""
 _LARGEST_ON_STACK = 100  # rows
-
-# The steps of numerics/squaring.py.
-_KERNEL = """\
-    /* Halve until the diagonal blocks are small. */
-    double spread = 0, shift = 0;
-    for (int row = 0; row < $d; row++) {
-        double total = 0;
-        for (int col = 0; col < $d; col++)
-            if (block[row] == block[col]) total += $abs(tB[row][col]);
-        spread = fmax(spread, total);
-        shift = fmin(shift, $diagonal);
-    }
-    int halvings = spread > 0.5 && isfinite(spread) ? ilogb(spread) + 2 : 0;
-    const double scale = ldexp(1, -halvings);
-    /* With the diagonal shifted, no term of a rate matrix's series is negative. */
-    shift *= scale;
-    for (int row = 0; row < $d; row++)
-        for (int col = 0; col < $d; col++) etB[row][col] = row == col;
-    for (int power = $terms; power > 0; power--) {
-        for (int row = 0; row < $d; row++)
-            for (int col = 0; col < $d; col++) {
-                $type total = 0;
-                for (int mid = 0; mid < $d; mid++)
-                    total += (tB[row][mid]*scale - (row == mid)*shift)*etB[mid][col];
-                work[row][col] = (row == col) + total/power;
-            }
-        const double factor = power == 1 ? exp(shift) : 1;
-        for (int row = 0; row < $d; row++)
-            for (int col = 0; col < $d; col++) etB[row][col] = factor*work[row][col];
-    }
-    /* Square. Exact diagonal entries keep the error from doubling each time. */
-    while (halvings-- > 0) {
-        for (int row = 0; row < $d; row++)
-            for (int col = 0; col < $d; col++) {
-                work[row][col] = 0;
-                for (int mid = 0; mid < $d; mid++)
-                    work[row][col] += etB[row][mid]*etB[mid][col];
-            }
-        for (int row = 0; row < $d; row++) {
-            for (int col = 0; col < $d; col++) etB[row][col] = work[row][col];
-            if (lone[row]) etB[row][row] = $exp(tB[row][row]*ldexp(1, -halvings));
-        }
-    }"""
-_RESERVED = {*re.findall(r"(?<!\$)\b[A-Za-z]\w*", re.sub(r"/\*.*", "", _KERNEL)), "out", "creal"}
+_MOST_ZEROS = 6  # to be written one by one
 
 
-class _C(Syntax):
-    language = "C"
+class _C(Syntax, C99CodePrinter):
+    title, assigned, both = "C", "{} = {};", " && "
     constants = {S.Pi: "3.141592653589793", S.ImaginaryUnit: "I"}  # noqa: RUF012
+    choice, raised = "({} < {} ? {} : {})", "pow({}, {})"
 
-    def _code(self, node: Node) -> str:
-        code = super()._code(node)
-        return f"{code}.0" if isinstance(node, Number) and code.isdecimal() else code
+    @property
+    def kind(self) -> str:
+        return "double complex" if self.complex else "double"
+
+    def number(self, x: Expr) -> str:
+        return f"{x.p}.0" + f"/{x.q}.0" * (x.q > 1) if x.is_Rational else super().number(x)
 
     def function(self, known: Known) -> str:
         return known.c_complex if self.complex else known.c_real
 
-    def choice(self, condition: str, first: str, second: str) -> str:
-        return f"({condition} ? {first} : {second})"
+    def power(self, base: str, exponent: Expr) -> str:
+        # pow is slow, and cpow goes through the logarithm.
+        if exponent in (2, 3, 4) and (self.complex or base.isidentifier()):
+            return f"({'*'.join([base] * int(exponent))})"
+        code = "c" * self.complex + super().power(base, exponent)
+        if self.complex and not exponent.is_Number:  # cpow(0, 0) is NaN
+            return f"({self._tight(exponent)} == 0 ? 1 : {code})"
+        return code
 
-    def power(self, base: str, exponent: str) -> str:
-        if self.complex and exponent in ("2.0", "3.0", "4.0"):  # cpow goes through the logarithm
-            return f"({'*'.join([base] * int(exponent[0]))})"
-        if self.complex and not re.fullmatch(r"[(-]*[\d./]+\)?", exponent):  # cpow(0, 0) is NaN
-            return f"({exponent} == 0 ? 1 : cpow({base}, {exponent}))"
-        return f"{'c' * self.complex}pow({base}, {exponent})"
+    def let(self, target: str, value: Expr) -> list[str]:
+        return self.wrapped(f"const {self.kind} {target} = {self(value)};")
+
+    def difference(self, step: Difference) -> list[str]:
+        given = self.listed([step.change, step.first])
+        n = len(step.nodes) - 1
+        call = f"{self.plan.name}_difference({given}, &{step.size}, {n}, nodes)"
+        return [
+            *self.wrapped(f"double {step.name}, {step.size} = {self(step.sizes)};"),
+            *self.wrapped(
+                f"{{ double nodes[] = {{{self.listed(step.nodes)}}}; {step.name} = {call}; }}"
+            ),
+        ]
+
+    def squaring(self, step: Squaring) -> list[str]:
+        d, kind, targets = len(step.blocks), self.kind, step.targets
+        declared = (f"{kind} {x.name} = {self(x.value)};" for x in targets.values())
+        lines = [line for x in declared for line in self.wrapped(x)]
+        lines += self.wrapped(f"if (!({self.passes(step.tests)})) {{" if step.tests else "{")
+        blocks = ", ".join(map(str, step.blocks))
+        arrays = f"{kind} tB[{d * d}] = {{0}}, etB[{d * d}], work[{d * d}];"
+        if d > _LARGEST_ON_STACK:
+            arrays = f"static {arrays} /* too large for the stack: not reentrant */"
+        inner = [f"static const int block[{d}] = {{{blocks}}};", arrays]
+        inner += [f"tB[{n}*{d} + {m}] = {self(x)};" for (n, m), x in step.tB.items()]
+        inner += [f"{self.plan.name}_squaring({d}, block, tB, etB, work);"]
+        inner += [f"{x.name} = etB[{n}*{d} + {m}];" for (n, m), x in targets.items()]
+        lines += [line for x in inner for line in self.wrapped(x, 2)]
+        if not targets:
+            lines += ["    " + x for x in _each_cell((d, d), f"etB[row*{d} + col]")]
+        return [*lines, "    }"]
+
+    def results(self) -> list[str]:
+        program = self.plan
+        if program.entry:
+            return self.wrapped(f"return {self(program.value)};")
+        if program.last and not program.last.tests:
+            return self.squaring(program.last)
+        cells = {program.index(place): x for place, x in program.cells.items()}
+        zeros = [x for x in product(*map(range, program.shape)) if x not in cells]
+        lines = []
+        if len(zeros) > _MOST_ZEROS and len(program.shape) == 2:
+            lines = _each_cell(program.shape, "0")
+        else:
+            cells |= dict.fromkeys(zeros, S.Zero)
+        for index, x in sorted(cells.items()):
+            lines += self.wrapped(f"out{_subscripts(index)} = {self(x)};")
+        return lines + (self.squaring(program.last) if program.last else [])
 
 
-def c_code(result: Result, entry: Place | None = None) -> str:
-    program = plan(result, entry, [*_RESERVED, *_LIBM])
-    syntax, kind = _C(program.complex), "double complex" if program.complex else "double"
-    parameters = [f"double {x.name}" for x in program.arguments.values()]
-    if not entry:
-        shape = program.index(result.shape)
-        parameters.append(f"{kind} out{''.join(f'[{n}]' for n in shape)}")
+def _subscripts(index: tuple[int, ...]) -> str:
+    return "".join(f"[{n}]" for n in index)
+
+
+def _each_cell(shape: tuple[int, ...], value: str) -> list[str]:
+    return [
+        f"    for (int row = 0; row < {shape[0]}; row++)",
+        f"        for (int col = 0; col < {shape[1]}; col++) out[row][col] = {value};",
+    ]
+
+
+def c_code(result: Result, entry: Place | None = None, name: str | None = None) -> str:
+    program = plan(result, entry, name, [*_WORDS, *_LIBM], _DECLARED, branches=True)
+    syntax = _C(program)
+    kind, used = syntax.kind, set().union(*(x.free_symbols for x in program.expressions))
+    parameters = [f"double {x}" for x in program.names]
+    parameters += [] if entry else [f"{kind} out{_subscripts(program.shape)}"]
     header = f"{kind if entry else 'void'} {program.name}({', '.join(parameters) or 'void'})"
-    body = [
-        x for c, value in program.shared for x in wrapped(f"const {kind} {c} = {syntax(value)};")
-    ]
-    body += (
-        _by_squaring(program, program.flow, syntax, kind)
-        if program.flow
-        else _by_formula(program, syntax)
-    )
-    about = [f" * {line}".rstrip() for line in comment(program)]
-    includes = ["#include <complex.h>"] * program.complex + ["#include <math.h>"]
-    return "\n".join([*includes, "", "/*", *about, " */", *wrapped(header, ""), "{", *body, "}"])
-
-
-def _each_cell(d: int, statement: str) -> list[str]:
-    return [
-        f"    for (int row = 0; row < {d}; row++)",
-        f"        for (int col = 0; col < {d}; col++) {statement};",
-    ]
-
-
-def _cells(target: str, d: int, program: Plan, syntax: Syntax) -> list[str]:
-    lines = _each_cell(d, f"{target}[row][col] = 0")
-    for (n, m), value in program.cells.items():
-        lines += wrapped(f"{target}[{n}][{m}] = {syntax(value)};") if value != 0 else []
-    return lines
-
-
-def _by_formula(program: Plan, syntax: Syntax) -> list[str]:
-    if program.entry:
-        return wrapped(f"return {syntax(program.cells[program.entry])};")
-    rows, columns = program.result.shape
-    if rows == columns and not program.result.caption.is_column:
-        return _cells("out", rows, program, syntax)
-    places = (((n, m), program.index((n, m))) for n in range(rows) for m in range(columns))
-    values = ((index, syntax(program.cells.get(place, S.Zero))) for place, index in places)
-    return [
-        x for index, y in values for x in wrapped(f"out{''.join(f'[{n}]' for n in index)} = {y};")
-    ]
-
-
-def _by_squaring(program: Plan, flow: Flow, syntax: Syntax, kind: str) -> list[str]:
-    spectrum, entry = flow.spectrum, program.entry
-    d, block = spectrum.size, spectrum.block_numbers()
-    lone = [int(len(spectrum.blocks[i]) == 1) for i in block]
-    arrays = ", ".join(f"{name}[{d}][{d}]" for name in ("tB", "etB", "work"))
-    lines = [f"    {kind} {arrays};"]
-    if d > _LARGEST_ON_STACK:
-        lines = [f"    static {kind} {arrays}; /* too large for the stack: not reentrant */"]
-    lines += _cells("tB", d, program, syntax)
-    for name, values in (("block", block), ("lone", lone)):
-        lines += wrapped(f"static const int {name}[{d}] = {{{', '.join(map(str, values))}}};")
-    diagonal = "creal(tB[row][row])" if program.complex else "tB[row][row]"
-    absolute, exp = ("cabs", "cexp") if program.complex else ("fabs", "exp")
-    lines.append(
-        Template(_KERNEL).substitute(
-            d=d, terms=d + EXTRA_TERMS, type=kind, abs=absolute, exp=exp, diagonal=diagonal
-        )
-    )
-    if not flow.readout:
-        if entry:
-            return [*lines, "    return etB[{}][{}];".format(*entry)]
-        return lines + _each_cell(d, "out[row][col] = etB[row][col]")
-    for place, sources in program.sums().items():
-        terms = (f"etB[{i}][{j}]*({syntax(x)})" for (i, j), x in sources)
-        target = "return" if entry else f"out{''.join(f'[{n}]' for n in program.index(place))} ="
-        lines += wrapped(f"{target} {' + '.join(terms) or 0};")
-    return lines
+    lines = ["#include <complex.h>"] * program.complex + ["#include <math.h>"]
+    if program.complex:
+        lines += ["#ifdef __cplusplus", "#define complex _Complex", "#endif"]
+    if program.most_nodes:
+        lines += ["", *syntax.helper("differences.c", nodes=program.most_nodes)]
+    if program.squares:
+        absolute, exp, real = ("cabs", "cexp", "creal") if program.complex else ("fabs", "exp", "")
+        lines += ["", *syntax.helper("squaring.c", type=kind, abs=absolute, exp=exp, real=real)]
+    lines += ["", "/*", *(f" * {line}".rstrip() for line in comment(program)), " */"]
+    lines += [*syntax.wrapped(header, 0), "{"]
+    lines += [f"    (void){x};" for x in program.arguments.values() if x not in used]
+    lines += [*syntax.body(), *syntax.results(), "}"]
+    return "\n".join(lines + ["#ifdef __cplusplus", "#undef complex", "#endif"] * program.complex)

@@ -14,6 +14,7 @@ from ..formula.result import Flow
 from ..formula.scalar import X
 from ..numerics.rounding import EPSILON
 from ..numerics.squaring import EXTRA_TERMS
+from ..spectrum.conditions import distinct
 from ..symbolic.known_functions import BY_CLASS
 from ..writing.arranging import Arranger
 from ..writing.names import kind_of
@@ -29,6 +30,20 @@ _SQUARING = (
     "all digits may be lost. After an overflow, any entry may be NaN. lambdify and evalf have "
     "neither fault."
 )
+_PATHS = (
+    "Equal and nearly equal rates are safe. If t*B has no negative entry off the diagonal{}, then "
+    "no terms cancel: short of underflow and overflow, each entry has a relative error under 1e-12 "
+    "as measured, beyond what the rounding of t*B causes."
+)
+_WAVES = (
+    "Critical damping is safe. Errors are small beside the largest entry, and grow with t*B. An "
+    "entry near a zero of its wave has fewer digits."
+)
+_MODES = (
+    "Equal rates and small times are safe. For the rates of a Markov chain, each entry is within "
+    "1e-15, and its relative error is about 1e-16 times the largest rate over the smallest."
+)
+_PARTS = "The result is put together from such entries, and loses digits where these terms cancel."
 _NORM = " Here |t*B| is the largest absolute row sum."
 _FORMULA = (
     "This is the closed form in doubles, and no bound on its error is promised: it loses digits "
@@ -37,7 +52,8 @@ _FORMULA = (
 )
 
 
-def comment(plan: Plan) -> list[str]:
+def comment(plan: Plan, usage: str = "", first: int = 0) -> list[str]:
+    """`first` is the language's first index."""
     result, caption = plan.result, plan.result.caption
     style, arranger, matrix = Plain(), Arranger(), "B"
     while Symbol(matrix) in plan.arguments.values():
@@ -64,8 +80,8 @@ def comment(plan: Plan) -> list[str]:
             "sum": f"the sum over {x} from 0 to {text(end - 1)} of {what}",
             "limit": f"the limit, as {x} grows, of {what}",
         }[kind]
-    part = f"entry {list(plan.index(plan.entry))} of " if plan.entry else ""
-    paragraphs = [f"Compute {part}{what}. Indices count from 0."]
+    part = f"entry {[n + first for n in plan.index(plan.entry)]} of " if plan.entry else ""
+    paragraphs = [f"Compute {part}{what}. Indices count from {first}."]
     if caption.states:
         paragraphs.append(f"The states are {', '.join(map(harmless, caption.states))}.")
     uses = Counter(x.name for x in plan.arguments)
@@ -76,31 +92,48 @@ def comment(plan: Plan) -> list[str]:
     ]
     if renamed:
         paragraphs.append("; ".join(renamed))
-    if not plan.flow:
+    if not plan.program.flows:
         entries = caption.matrix.entries if caption.matrix else {}
-        listed = (f"{matrix}[{n},{m}]={text(x)}" for (n, m), x in sorted(entries.items()))
+        listed = (
+            f"{matrix}[{n + first},{m + first}]={text(x)}" for (n, m), x in sorted(entries.items())
+        )
         if 0 < len(entries) <= 30:
             paragraphs.append(f"The nonzero entries are {', '.join(listed)}.")
-        conditions = result.conditions([plan.entry] if plan.entry else None)
-        if conditions:
-            written = (
-                f"{text(c.lhs)} {c.rel_op} {text(c.rhs)}"
-                if c.is_Relational
-                else f"{text(c.args[0])} is one of 0, 1, 2, ..."
-                for c in conditions
-            )
-            paragraphs.append(f"It holds if {', '.join(written)}.")
+    if conditions := distinct(caption.assumptions.open(plan.program.conditions)):
+        written = (
+            f"{text(c.lhs)} {c.rel_op} {text(c.rhs)}"
+            if c.is_Relational
+            else f"{text(c.args[0])} is one of 0, 1, 2, ..."
+            for c in conditions
+        )
+        paragraphs.append(f"It holds if {', '.join(written)}.")
     if plan.branched and not plan.complex:
         needs = dict.fromkeys(_real_where(x, written_out) for x in plan.branched)
         paragraphs.append(
             f"The code is real, so it needs {', '.join(needs)}. Elsewhere, use lambdify."
         )
-    paragraphs.append(
-        _squaring_error(plan.flow).replace("t*B", f"t*{matrix}") if plan.flow else _FORMULA
-    )
+    paragraphs += [x.replace("t*B", f"t*{matrix}") for x in _accuracy(plan)]
+    paragraphs += [usage] * bool(usage)
     inert = (re.sub(r'[^ -~]|["?\\]|/\*|\*/', lambda x: harmless(x[0]), x) for x in paragraphs)
     blocks = (textwrap.wrap(x, _WIDTH, break_long_words=False) for x in inert)
     return [line for block in blocks for line in ["", *block]][1:]
+
+
+def _accuracy(plan: Plan) -> list[str]:
+    methods, flows = plan.program.methods, plan.program.flows
+    said = []
+    if "paths" in methods:
+        said.append(
+            _PATHS.format(" and no initial value is negative" * any(x.readout for x in flows))
+        )
+    if "squaring" in methods:
+        said.append(
+            _squaring_error(max(flows, key=lambda x: (not x.spectrum.triangular, x.spectrum.size)))
+        )
+    said += [x for method, x in (("waves", _WAVES), ("modes", _MODES)) if method in methods]
+    if "formula" in methods:
+        return [*said, _FORMULA]
+    return said + [_PARTS] * ("parts" in methods)
 
 
 def _real_where(expr: Expr, text: Callable[[Expr], str]) -> str:

@@ -5,9 +5,12 @@ from __future__ import annotations
 import keyword
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import count
 
+from ..support.errors import InputError
+from ..support.notes import option
 from ..symbolic.letters import spelled_out
 
 _C = """asm auto bool case char complex const default do double enum errno extern false float goto
@@ -18,10 +21,11 @@ _MACROS = re.compile(r"M_[A-Z0-9_]{2,}|M_E$|(FP|HUGE|MATH|FLT|DBL)_|SNAN|CMPLX")
 
 
 class Identifiers:
-    """Hands out ASCII names that are distinct, and free in both Python and C."""
+    """Hands out ASCII names that are distinct, and free in the language."""
 
     def __init__(self, reserved: Iterable[str]) -> None:
         self._taken = {*reserved, *_C, *keyword.kwlist}
+        self._numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(1))
 
     def assign(self, names: list[str]) -> list[str]:
         # A name that can stay as it is has the first claim to itself.
@@ -29,14 +33,28 @@ class Identifiers:
         chosen = {i: self._fresh(_spelled(names[i])) for i in order}
         return [chosen[i] for i in range(len(names))]
 
-    def temporaries(self) -> Iterator[str]:
-        return (name for i in count(1) if (name := f"c{i}") not in self._taken)
+    def numbered(self, letter: str) -> str:
+        names = (f"{letter}{i}" for i in self._numbers[letter])
+        return self._fresh(next(x for x in names if x not in self._taken))
 
     def _fresh(self, name: str) -> str:
         while name in self._taken:
             name += "_"
         self._taken.add(name)
         return name
+
+
+def checked_name(name: str, reserved: Iterable[str]) -> None:
+    """The user chose this name to call the function by, so it is refused and not changed."""
+    if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,49}", name):
+        raise InputError(
+            f"{option('name')} must be a letter and up to 49 more letters, digits or _, "
+            f"not {name!r}"
+        )
+    if name in {*reserved, *_C, *keyword.kwlist} or _MACROS.match(name):
+        raise InputError(
+            f"the code cannot have a function named {name}; give another {option('name')}"
+        )
 
 
 def _spelled(name: str) -> str:

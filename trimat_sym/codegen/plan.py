@@ -6,93 +6,127 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import sympy
-from sympy import Add, Expr, Float, Gt, I, Lt, Symbol
+from sympy import Add, Expr, Float, Gt, I, Lt, S, Symbol
 
 from ..fields.polynomials import Z
 from ..fields.roots import RootSum, coefficients_of, roots_of
-from ..formula.result import Flow, Place, Result
+from ..formula.result import Place, Result
 from ..numerics.digits import certain_value
+from ..numerics.programs import Program
+from ..numerics.steps import Before, Difference, Squaring, Step, Steps, inputs, tidied
 from ..support.errors import InputError
 from ..symbolic.known_functions import TABLE
 from ..writing.arranging import natural_order
 from ..writing.names import precedence
-from .identifiers import Identifiers
+from .identifiers import Identifiers, checked_name
 
 _EXACT_INTEGER = 2**53
 
 
-class Before(sympy.Function):
-    """Before(a, b, x, y) is x if a < b, and else y."""
-
-
 @dataclass(frozen=True)
 class Plan:
+    """The steps run, then the cells are stored, and then `last` may overwrite them all."""
+
     result: Result
     entry: Place | None  # if only this one is returned
     name: str
     arguments: dict[Expr, Expr]  # each of the user's symbols, with the one named as its identifier
-    shared: list[tuple[Expr, Expr]]  # subexpressions, each defined before its use
-    cells: dict[Place, Expr]  # of tB if there is a flow, and otherwise of the result
-    flow: Flow | None  # if the code computes exp(tB), and reads the result out of that
-    weights: dict[tuple[Place, Place], Expr]  # of each entry of exp(tB) in each of the result
+    steps: list[Step]
+    cells: dict[Place, Expr]  # without the zeros
+    last: Squaring | None
+    program: Program  # which knows the methods and the conditions
     complex: bool
     branched: list[Expr]  # the logarithms, roots and the like, which real code needs to be real
 
-    def sums(self) -> dict[Place, list[tuple[Place, Expr]]]:
-        """For each entry that is returned, the entries of exp(tB) in it, with their weights."""
-        found: dict[Place, list[tuple[Place, Expr]]] = {
-            place: [] for place in ([self.entry] if self.entry else self.result.places())
-        }
-        for (place, source), weight in self.weights.items():
-            found[place].append((source, weight))
-        return found
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return () if self.entry else self.index(self.result.shape)
 
     def index(self, place: Place) -> tuple[int, ...]:
         """A column is returned as a vector."""
         return place[:1] if self.result.caption.is_column else place
 
+    @property
+    def names(self) -> list[str]:
+        return [x.name for x in self.arguments.values()]
 
-def plan(result: Result, entry: Place | None, reserved: Iterable[str]) -> Plan:
-    caption, flow, first = result.caption, result.flow(), result.caption.times
+    @property
+    def value(self) -> Expr:
+        """Of the one entry."""
+        return next(iter(self.cells.values()), S.Zero)
+
+    @property
+    def expressions(self) -> list[Expr]:
+        steps = [*self.steps, *filter(None, [self.last])]
+        return [*self.cells.values(), *(x for step in steps for x in inputs(step))]
+
+    @property
+    def squares(self) -> bool:
+        return bool(self.last) or any(isinstance(x, Squaring) for x in self.steps)
+
+    @property
+    def most_nodes(self) -> int:
+        return max((len(x.nodes) for x in self.steps if isinstance(x, Difference)), default=0)
+
+
+def plan(
+    result: Result,
+    entry: Place | None,
+    name: str | None,
+    reserved: Iterable[str],
+    taken: str = "",
+    branches: bool = False,
+) -> Plan:
+    """No variable gets a `reserved` name. The function cannot have one either, nor one `taken`."""
+    caption, reserved = result.caption, list(reserved)
+    if name is None:
+        name = caption.f.code_name if caption.f else "solution"
+    else:
+        checked_name(name, [*reserved, *taken.split()])
+    helpers = [f"{name}_{x}" for x in ("difference", "divided", "series", "squaring", "choose")]
+    reserved += [name, *helpers]
+    found = _plan(result, entry, name, Identifiers(reserved), branches, only_squaring=False)
+    if found.complex and found.program.flows:  # the formulas compare their nodes
+        return _plan(result, entry, name, Identifiers(reserved), branches, only_squaring=True)
+    return found
+
+
+def _plan(
+    result: Result,
+    entry: Place | None,
+    name: str,
+    identifiers: Identifiers,
+    branches: bool,
+    only_squaring: bool,
+) -> Plan:
+    first = result.caption.times
     symbols = sorted(
         result.symbols, key=lambda x: (x not in first, natural_order(x.name), precedence(x))
     )
-    name = caption.f.code_name if caption.f else "solution"
-    identifiers = Identifiers([name, *reserved])
     safe = map(Symbol, identifiers.assign([x.name for x in symbols]))
     arguments = dict(zip(symbols, safe, strict=True))
-    places, weights = [entry] if entry else result.places(), {}
-    if flow is None:
-        cells = result.cells(places)
-    else:
-        cells = {
-            place: flow.time * x for place, x in sorted(flow.spectrum.source.for_doubles().items())
-        }
-    if flow and (readout := flow.readout):
-        weights = {
-            (place, (i, j)): readout.rows[n][i] * readout.columns[m][j]
-            for place in places
-            for n, m in [flow.picks[place] if flow.picks else place]
-            for i, j in readout.sources(n, m)
-            if flow.spectrum.reaches(i, j)
-        }
-    known = dict(arguments)
-    expressions = [_in_doubles(x, known) for x in (*cells.values(), *weights.values())]
-    pairs = (x.roots for x in result.roots() if not x.is_real_form())
-    maybe_complex = flow is None and any(not x.numeric for x in pairs)
-    shared, reduced = sympy.cse(expressions, map(Symbol, identifiers.temporaries()), order="none")
-    shared, reduced = _without_trivia(shared, reduced, identifiers)
+    known, given = dict(arguments), []
+
+    def convert(expr: Expr) -> Expr:
+        given.append(_in_doubles(expr, known))
+        return given[-1]
+
+    collected = Steps(lambda x: Symbol(identifiers.numbered(x)), convert, branches)
+    program = Program(collected, only_squaring)
+    cells = program.cells(result, [entry]) if entry else program.whole(result)
+    last = [program.last] if program.last else []
+    steps, values = tidied([*program.steps.steps, *last], list(cells.values()))
     return Plan(
         result,
         entry,
         name,
         arguments,
-        shared,
-        dict(zip(cells, reduced, strict=False)),
-        flow,
-        dict(zip(weights, reduced[len(cells) :], strict=True)),
-        complex=maybe_complex or any(x.has(I) for x in expressions),
-        branched=sorted(set().union(*map(_branched, expressions)), key=sympy.default_sort_key),
+        steps[: len(steps) - len(last)],
+        {place: x for place, x in sorted(zip(cells, values, strict=True)) if x != 0},
+        program.last,
+        program,
+        complex=program.maybe_complex or any(x.has(I) for x in given),
+        branched=sorted(set().union(*map(_branched, set(given))), key=sympy.default_sort_key),
     )
 
 
@@ -100,22 +134,6 @@ def _branched(expr: Expr) -> set[Expr]:
     calls = expr.atoms(*(known.function for known in TABLE if known.real_where))
     powers = {x for x in expr.atoms(sympy.Pow) if not (x.exp.is_Integer or x.base.is_positive)}
     return {x for x in calls | powers if x.free_symbols}
-
-
-def _without_trivia(
-    shared: list[tuple[Expr, Expr]], reduced: list[Expr], identifiers: Identifiers
-) -> tuple[list[tuple[Expr, Expr]], list[Expr]]:
-    """A name for -x or 1/x only makes the code harder to read."""
-    names, kept = identifiers.temporaries(), []
-    meaning: dict[Expr, Expr] = {}
-    for symbol, value in shared:
-        value = value.xreplace(meaning)
-        if (-value).is_Symbol or (value.is_Pow and value.exp == -1 and value.base.is_Symbol):
-            meaning[symbol] = value
-        else:
-            meaning[symbol] = Symbol(next(names))
-            kept.append((meaning[symbol], value))
-    return kept, [x.xreplace(meaning) for x in reduced]
 
 
 def _in_doubles(expr: Expr, known: dict[Expr, Expr]) -> Expr:

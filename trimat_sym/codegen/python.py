@@ -2,100 +2,79 @@
 
 from __future__ import annotations
 
-from itertools import chain
+from importlib import resources
 
-from sympy import Add, Expr, S, Symbol
+from sympy import S
+from sympy.printing.numpy import NumPyPrinter
 
 from ..formula.result import Place, Result
-from ..numerics.squaring import EXTRA_TERMS
+from ..numerics import steps
+from ..numerics.steps import Difference, Squaring
 from ..symbolic.known_functions import Known
 from .comments import comment
-from .plan import Plan, plan
-from .syntax import WIDTH, Syntax, wrapped
+from .plan import plan
+from .syntax import Syntax
 
-_WORDS = "np math shape float complex len range reversed out tB block terms".split()
-
-# The method of numerics/squaring.py.
-_KERNEL = """\
-    # Halve until the diagonal blocks are small.
-    coupled = np.equal.outer(block, block)
-    spread = np.abs(tB * coupled).sum(axis=-1).max(axis=-1)
-    halvings = np.maximum(np.frexp(spread)[1] + 1, 0)
-    step = tB * (0.5**halvings)[..., None, None]
-    # With the diagonal shifted, no term of a rate matrix's series is negative.
-    shift = np.diagonal(step, 0, -2, -1).real.min(axis=-1)[..., None, None]
-    etB = unit = np.eye(len(block))
-    for power in range(terms, 0, -1):
-        etB = unit + (step - shift * unit) @ etB / power
-    etB = etB * np.exp(shift)
-    # Square. Exact diagonal entries keep the error from doubling each time.
-    lone = np.flatnonzero(coupled.sum(axis=1) == 1)
-    for level in reversed(range(halvings.max(initial=0))):
-        active = halvings > level
-        square = etB[active] @ etB[active]
-        square[:, lone, lone] = np.exp(tB[active][:, lone, lone] * 0.5**level)
-        etB[active] = square"""
-_LOCALS = "coupled spread halvings step shift etB unit power lone level active square".split()
+# Released functions have renamed arguments for some of these, which the body no longer uses.
+_WORDS = """np math shape float complex len range reversed out tB block terms coupled spread
+halvings step shift etB unit power lone level active square""".split()
+_BUILTINS = "abs max enumerate"  # which the helpers call
+_USAGE = "Arguments are real numbers or arrays, which are broadcast."
 
 
-class _Python(Syntax):
-    language = "Python"
+class _Python(Syntax, NumPyPrinter):
+    title, assigned, both, expm1 = "Python", "{} = {}", " & ", "np.expm1"
     constants = {S.Pi: "np.pi", S.ImaginaryUnit: "1j"}  # noqa: RUF012
+    choice, raised = "np.where({} < {}, {}, {})", "{}**{}"
 
     def function(self, known: Known) -> str:
         if known.math:
             return f"np.vectorize(math.{known.math})"
         return f"np.{known.numpy}" if known.numpy else ""
 
-    def power(self, base: str, exponent: str) -> str:
-        return f"{base}**{exponent}"
+    def difference(self, step: Difference) -> list[str]:
+        given = self.listed([step.change, step.sizes, *step.nodes])
+        return self.wrapped(f"{step.name}, {step.size} = _difference({given})")
 
-    def choice(self, condition: str, first: str, second: str) -> str:
-        return f"np.where({condition}, {first}, {second})"
+    def squaring(self, step: Squaring) -> list[str]:
+        """`_careful` marks the points that need it."""
+        lines = [x for y in step.targets.values() for x in self.let(y.name.name, y.value)]
+        passed = self.passes(step.tests) or "False"
+        lines += self.wrapped(f"_careful = ~np.broadcast_to({passed}, shape)")
+        lines += ["    if _careful.any():"]
+        cells = ", ".join(f"{place}: {self(x)}" for place, x in step.tB.items())
+        lines += self.wrapped(f"tB = {{{cells}}}", 2)
+        lines += self.wrapped(f"etB = _squaring(tB, {step.blocks}, _careful)", 2)
+        for (n, m), x in step.targets.items():
+            lines += [f"        {x.name} = _merged({x.name}, _careful, etB[:, {n}, {m}])"]
+        return lines + ["        out[_careful] = etB"] * (not step.targets)
 
-    def assignment(self, target: str, value: Expr) -> list[str]:
-        line = f"    {target} = {self(value)}"
-        return [line] if len(line) <= WIDTH else wrapped(f"{target} = ({self(value)})")
+    def results(self) -> list[str]:
+        program, kind = self.plan, ", complex" * self.complex
+        if program.entry:
+            return [*self.let("out", program.value), "    return out + np.zeros(shape)"]
+        axes = range(len(program.shape))
+        moved = f"{tuple(axes)}, {tuple(n - len(axes) for n in axes)}"
+        sizes = ", ".join(map(str, program.shape))
+        lines = [f"    out = np.moveaxis(np.zeros(({sizes}, *shape){kind}), {moved})"]
+        for place, x in program.cells.items():
+            lines += self.let(f"out[..., {', '.join(map(str, program.index(place)))}]", x)
+        return [*lines, *(self.squaring(program.last) if program.last else []), "    return out"]
 
 
-def python_code(result: Result, entry: Place | None = None) -> str:
-    program = plan(result, entry, [*_WORDS, *_LOCALS])
-    names = [x.name for x in program.arguments.values()]
-    body = _body(program, names)
-    imports = ["import math", ""] * any("(math." in line for line in body) + ["import numpy as np"]
-    about = [*comment(program), "", "Arguments are real numbers or arrays, which are broadcast."]
-    docstring = [f"    {line}".rstrip() for line in (f'"""{about[0]}', *about[1:], '"""')]
-    header = wrapped(f"def {program.name}({', '.join(names)}):", "")
-    return "\n".join([*imports, "", "", *header, *docstring, *body])
-
-
-def _body(program: Plan, names: list[str]) -> list[str]:
-    syntax, flow, entry = _Python(program.complex), program.flow, program.entry
-    lines = [f"    {name} = np.asarray({name}, float)" for name in names]
-    lines += wrapped(f"shape = np.broadcast_shapes({', '.join(f'{x}.shape' for x in names)})")
-    lines += [line for x, value in program.shared for line in syntax.assignment(x.name, value)]
-
-    def array(name: str, shape: tuple[int, ...], cells: dict[Place, Expr]) -> list[str]:
-        sizes, kind = ", ".join(map(str, shape)), ", complex" * program.complex
-        filled = (
-            syntax.assignment(f"{name}[..., {', '.join(map(str, place[: len(shape)]))}]", value)
-            for place, value in cells.items()
-            if value != 0
-        )
-        return [f"    {name} = np.zeros((*shape, {sizes}){kind})", *chain.from_iterable(filled)]
-
-    cells = program.cells
-    if flow:
-        d = flow.spectrum.size
-        lines += array("tB", (d, d), cells)
-        lines += wrapped(f"block = {flow.spectrum.block_numbers()}")
-        lines += [f"    terms = {d + EXTRA_TERMS}", _KERNEL]
-        if not flow.readout:
-            return [*lines, "    return etB" + ("[..., {}, {}]".format(*entry) if entry else "")]
-        cells = {
-            place: Add(*(x * Symbol(f"etB[..., {i}, {j}]") for (i, j), x in sources))
-            for place, sources in program.sums().items()
-        }
-    if entry:
-        return [*lines, *syntax.assignment("out", cells[entry]), "    return out + np.zeros(shape)"]
-    return [*lines, *array("out", program.index(program.result.shape), cells), "    return out"]
+def python_code(result: Result, entry: Place | None = None, name: str | None = None) -> str:
+    program = plan(result, entry, name, _WORDS, _BUILTINS)
+    syntax, names = _Python(program), program.names
+    body = [f"    {x} = np.asarray({x}, float)" for x in names]
+    body += syntax.wrapped(f"shape = np.broadcast_shapes({', '.join(f'{x}.shape' for x in names)})")
+    body += [*syntax.body(), *syntax.results()]
+    lines = ["import math", ""] * any("(math." in line for line in body) + ["import numpy as np"]
+    about = comment(program, _USAGE)
+    lines += ["", "", *syntax.wrapped(f"def {program.name}({', '.join(names)}):", 0)]
+    lines += [f"    {line}".rstrip() for line in (f'"""{about[0]}', *about[1:], '"""')] + body
+    if program.most_nodes:  # the very functions that lambdify runs
+        source = (resources.files(steps.__package__) / "differences.py").read_text("ascii")
+        lines += ["", "", source[source.index("def ") :].rstrip()]
+    if program.squares:
+        lines += ["", "", *syntax.helper("squaring.python")]
+    return "\n".join(lines)

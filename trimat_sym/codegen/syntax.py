@@ -1,34 +1,108 @@
-"""What expressions and statements look like in both languages."""
+"""What all languages share. Each is SymPy's printer for it, with a table of how to say each step."""
 
 from __future__ import annotations
 
 import textwrap
-from abc import abstractmethod
 from functools import reduce
+from importlib import resources
+from string import Template
+from typing import Any, ClassVar
 
-from sympy import Basic, Expr, S
+from sympy import Basic, Expr, Function, KroneckerDelta, Max, S, exp
+from sympy.printing.codeprinter import CodePrinter
 
+from ..numerics.rounding import is_builtin
+from ..numerics.squaring import EXTRA_TERMS
+from ..numerics.steps import Before, Difference, Expm1, Larger, Let, Squaring, Test
 from ..support.errors import InputError
 from ..symbolic.known_functions import BY_CLASS, BY_NAME, Known, rewritten
-from ..writing.arranging import Arranger
 from ..writing.names import is_known
-from ..writing.nodes import Call, Node, Number, Power
-from ..writing.plain import Plain
+from .plan import Plan
 
 WIDTH = 88
 
 
-class Syntax(Plain):
-    language: str
-    constants: dict[Basic, str]
-    _ON_A_CUT = ("log", "sqrt")
+class Syntax(CodePrinter):
+    """It comes before SymPy's printer among the bases.
 
-    def __init__(self, complex_numbers: bool) -> None:
+    That one writes sums and products. Functions are written here, from our own table, since SymPy
+    goes by their names and a user's function may have any name.
+    """
+
+    title: ClassVar[str]
+    constants: ClassVar[dict[Basic, str]]
+    choice: ClassVar[str]  # of {0} < {1}, between {2} and {3}
+    raised: ClassVar[str]  # {0} to the power {1}
+    assigned: ClassVar[str]
+    both: ClassVar[str]  # joins tests
+    expm1: ClassVar[str] = "expm1"
+    continued: ClassVar[str] = ""  # ends a line that goes on
+
+    def __init__(self, plan: Plan) -> None:
         super().__init__()
-        self.complex, self._arranger = complex_numbers, Arranger()
+        self.plan, self.complex = plan, plan.complex
+
+    def function(self, known: Known) -> str:
+        """What the language calls it, or a pattern with {0}; empty if it has no such function."""
+        raise NotImplementedError
+
+    def difference(self, step: Difference) -> list[str]:
+        raise NotImplementedError
+
+    def squaring(self, step: Squaring) -> list[str]:
+        raise NotImplementedError
+
+    # Statements.
+
+    def body(self) -> list[str]:
+        lines = []
+        for step in self.plan.steps:
+            if isinstance(step, Let):
+                lines += self.let(step.name.name, step.value)
+            else:
+                lines += (
+                    self.squaring(step) if isinstance(step, Squaring) else self.difference(step)
+                )
+        return lines
+
+    def let(self, target: str, value: Expr) -> list[str]:
+        return self.assign(target, self(value))
+
+    def assign(self, target: str, code: str, depth: int = 1) -> list[str]:
+        """A long value goes in brackets, inside which a line may end anywhere."""
+        line = "    " * depth + self.assigned.format(target, code)
+        if len(line) <= WIDTH:
+            return [line]
+        return self.wrapped(self.assigned.format(target, f"({code})"), depth)
+
+    def wrapped(self, statement: str, depth: int = 1) -> list[str]:
+        indent = "    " * depth
+        *lines, last = textwrap.wrap(
+            statement,
+            WIDTH - len(self.continued),
+            initial_indent=indent,
+            subsequent_indent=indent + "    ",
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        return [*(x + self.continued for x in lines), last]
+
+    def passes(self, tests: list[Test] | Any) -> str:
+        return self.both.join(f"({self(a)} <= {self(b)})" for a, b in tests)
+
+    def listed(self, values: Any) -> str:
+        return ", ".join(map(self, values))
+
+    def helper(self, file: str, **values: object) -> list[str]:
+        """The lines of a file in helpers/, for this function."""
+        text = (resources.files(__package__) / "helpers" / file).read_text("ascii")
+        filled = Template(text).safe_substitute(values, name=self.plan.name, terms=EXTRA_TERMS)
+        return filled.splitlines()
+
+    # Expressions.
 
     def __call__(self, expr: Expr) -> str:
-        return self.flat(self._arranger.node(self._writable(expr))).code
+        return self._print(self._writable(expr))
 
     def _writable(self, expr: Expr) -> Expr:
         """With the functions that the language lacks rewritten in others."""
@@ -41,67 +115,73 @@ class Syntax(Plain):
         other = rewritten(expr)
         return expr if other is None else other
 
-    @abstractmethod
-    def function(self, known: Known) -> str:
-        """What the language calls it; empty if it has no such function."""
-
-    @abstractmethod
-    def power(self, base: str, exponent: str) -> str: ...
-
-    @abstractmethod
-    def choice(self, condition: str, first: str, second: str) -> str: ...
-
-    def _code(self, node: Node) -> str:
-        if not isinstance(node, Power):
-            return super()._code(node)
-        whole = isinstance(node.exponent, Number) and node.exponent.digits.isdecimal()
-        base = self._tight(node.base) if whole or not self.complex else self._upper(node.base)
-        return self.power(base, self._tight(node.exponent))
-
-    def _upper(self, node: Node) -> str:
-        """As a complex number on the upper side of the negative axis, where branches are cut."""
-        return f"({self.flat(node).code} + 0*{self.constants[S.ImaginaryUnit]})"
-
-    def _call(self, node: Call) -> str:
-        if node.foreign:
-            why = ": it is not the built-in one" if is_known(node.name) else ""
-            raise InputError(f"the function {node.name} cannot be written in {self.language}{why}")
-        args = [self.flat(arg).code for arg in node.args]
-        if node.name == "Before":
-            return self.choice(f"{args[0]} < {args[1]}", *args[2:])
-        if node.name == "KroneckerDelta":
-            return f"(1.0*({' == '.join(args)}))"
-        if self.complex and node.name in self._ON_A_CUT:
-            args = [self._upper(node.args[0])[1:-1]]
-        known = BY_NAME.get(node.name)
-        if self.complex and known and known.other_cuts:
-            raise InputError(
-                f"{self.language} and SymPy differ on the branch cuts of {node.name}, so it cannot "
-                "be written for complex values; use lambdify"
-            )
-        name = self.function(known) if known and not (self.complex and known.real_only) else ""
-        if node.order or not name:
-            raise InputError(f"the function {node.name} cannot be written in {self.language}")
-        if len(args) == 1:
-            return f"{name}({args[0]})"
-        return reduce(lambda a, b: f"{name}({a}, {b})", args)  # a maximum is taken two at a time
-
-    def _name(self, name: str) -> str:
-        return name
-
-    def _rare(self, expr: Basic) -> str:
+    def _print(self, expr: Any, **settings: Any) -> str:
+        if not isinstance(expr, Basic) or expr.is_Add or expr.is_Mul:
+            return str(super()._print(expr, **settings))
+        if expr.is_Symbol:
+            return str(expr.name)
+        if expr.is_Rational or expr.is_Float:
+            return self.number(expr)
+        if expr.is_Pow:
+            return self._power(expr.base, expr.exp)
+        if isinstance(expr, Function) or expr.func in BY_CLASS:
+            return self._call(expr)
+        if expr is S.Exp1:
+            return self._call(exp(1, evaluate=False))
         if expr not in self.constants:
-            raise InputError(f"{expr} cannot be written in {self.language}")
+            raise InputError(f"{expr} cannot be written in {self.title}")
         return self.constants[expr]
 
+    def number(self, x: Expr) -> str:
+        return repr(float(x)) if x.is_Float else str(x)
 
-def wrapped(statement: str, indent: str = "    ") -> list[str]:
-    """Broken at spaces; in Python, the caller sees to it that they are inside brackets."""
-    return textwrap.wrap(
-        statement,
-        WIDTH,
-        initial_indent=indent,
-        subsequent_indent=indent + "    ",
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
+    def _tight(self, x: Expr) -> str:
+        bare = x.is_Symbol or x.is_Function or (x.is_Integer and x >= 0)
+        return self._print(x) if bare else f"({self._print(x)})"
+
+    def _power(self, base: Expr, exponent: Expr) -> str:
+        if exponent.is_Rational and exponent < 0:
+            divisor = self._tight(base) if exponent == -1 else self._power(base, -exponent)
+            return self.reciprocal(divisor)
+        on_a_cut = self.complex and not exponent.is_Integer
+        code = f"({self._upper(base)})" if on_a_cut else self._tight(base)
+        if exponent is S.Half:
+            argument = self._upper(base) if on_a_cut else self._print(base)
+            return f"{self.function(BY_NAME['sqrt'])}({argument})"
+        return self.power(code, exponent)
+
+    def reciprocal(self, divisor: str) -> str:
+        return f"{self.number(S.One)}/{divisor}"
+
+    def power(self, base: str, exponent: Expr) -> str:
+        return self.raised.format(base, self._tight(exponent))
+
+    def _upper(self, x: Expr) -> str:
+        """As a complex number on the upper side of the negative axis, where branches are cut."""
+        return f"{self._print(x)} + 0*{self.constants[S.ImaginaryUnit]}"
+
+    def _call(self, call: Expr) -> str:
+        name, known = call.func.__name__, BY_CLASS.get(Max if call.func is Larger else call.func)
+        if not is_builtin(call.func):
+            why = ": it is not the built-in one" if is_known(name) else ""
+            raise InputError(f"the function {name} cannot be written in {self.title}{why}")
+        args = [self._print(x) for x in call.args]
+        if call.func is Before:
+            return self.choice.format(*args, name=self.plan.name)
+        if call.func is Expm1:
+            return f"{self.expm1}({args[0]})"
+        if call.func is KroneckerDelta:
+            return f"(1.0*({' == '.join(args)}))"
+        if self.complex and name == "log":
+            args = [self._upper(call.args[0])]
+        if self.complex and known and known.other_cuts:
+            raise InputError(
+                f"{self.title} and SymPy differ on the branch cuts of {name}, so it cannot "
+                "be written for complex values; use lambdify"
+            )
+        own = self.function(known) if known and not (self.complex and known.real_only) else ""
+        if not own:
+            raise InputError(f"the function {name} cannot be written in {self.title}")
+        if len(args) == 1:
+            return own.format(args[0]) if "{" in own else f"{own}({args[0]})"
+        return reduce(lambda a, b: f"{own}({a}, {b})", args)  # a maximum is taken two at a time

@@ -10,7 +10,8 @@ import numpy as np
 def _difference(change, size, *nodes):
     """One step of the recurrence for exp[nodes], and the size of the terms in it."""
     gap = nodes[-1] - nodes[0]
-    value, size = np.asarray(change / gap), np.asarray(size / abs(gap))
+    with np.errstate(all="ignore"):
+        value, size = np.asarray(change / gap), np.asarray(size / abs(gap))
     kept = size < 1000 * value + 1e-300
     if not kept.any():
         value = _divided(np.reshape(np.broadcast_arrays(*nodes), (len(nodes), -1)))
@@ -28,7 +29,7 @@ def _divided(x):
     n, y = len(x) - 1, x[1:] - x[0]
     if n == 1:
         gap = -abs(y[0]) - 1e-300
-        return np.exp(x.max(axis=0)) * np.expm1(gap) / gap
+        return np.exp(x.max(axis=0)) * (np.expm1(gap) / gap)
     radius = max(y.max(initial=0), -y.min(initial=0))
     if radius <= 1:
         return _series(x[0], y, radius)

@@ -17,7 +17,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import factorial
 
-from sympy import Abs, Add, Expr, Float, S, exp, sqrt
+from sympy import Abs, Add, Expr, Float, S, cos, exp, sin, sqrt
 
 from ..formula.result import Flow, Place
 from ..symbolic.elimination import is_small
@@ -59,11 +59,63 @@ def by_paths(
     return cells, paths.tests + (_in_range(used, order) if order > 2 else [])
 
 
+def may_oscillate(coupling: Expr) -> bool:
+    """Is the product of a loop's two edges negative for typical values? Only speed depends on it."""
+    return bool(coupling.xreplace(dict.fromkeys(coupling.free_symbols, S.One)).is_negative)
+
+
+def by_waves(flow: Flow, steps: Steps) -> dict[Place, Expr] | None:
+    """A 2 by 2 matrix that may oscillate: the loop's formula, with cos and sin for complex nodes."""
+    B, let = flow.spectrum.source.for_doubles(), steps.let
+    if flow.spectrum.size != 2 or flow.spectrum.triangular or not may_oscillate(B[0, 1] * B[1, 0]):
+        return None
+    time = let(steps.convert(flow.time))
+    p, b, c, q = (let(time * steps.convert(B.get((n, m), S.Zero))) for n in (0, 1) for m in (0, 1))
+    half, bc = let((p - q) / 2), let(b * c)
+    width, square = let(_abs(half)), let(half**2 + bc)
+    root = let(sqrt(_abs(square)))
+    # If the eigenvalues are complex, both nodes are their real part.
+    push = let(Before(square, 0, -width, bc / (root + width + _TINY)))
+    angle = let(Before(square, 0, root, 0) + _TINY)
+    low, high = let(-Larger(-p, -q) - push, "x"), let(Larger(p, q) + push, "x")
+    gap = let(Before(square, 0, 0, -2 * root) - _TINY, "g")
+    slow, fast = let(exp(high), "e"), let(exp(low), "e")
+    wave = let(fast * cos(angle), "d")
+    both = let(slow * let(Expm1(gap) / gap) * let(sin(angle) / angle), "d")
+    # The rounding of `square` moves the phase, which costs digits near the zeros of a wave.
+    phase = let(1 + (half**2 + _abs(bc) + width * _abs(p + q)) / (1 + root))
+    crest = let(slow / (1 + root))
+    steps.expect((phase * crest, 3000 * _abs(both)))
+    cells = {(0, 1): b * both, (1, 0): c * both}
+    for n, (node, x) in enumerate(((low, half), (high, -half))):
+        factor = let(push + let(width + x), "w")
+        cells[n, n] = let(wave + factor * both, "p")
+        steps.expect((phase * (fast + _abs(factor) * crest), 3000 * _abs(cells[n, n])))
+        steps.exponent(node)
+    return cells
+
+
+def _slope(steps: Steps, gap: Expr, first: Expr, second: Expr) -> Expr:
+    """exp[x, x + gap], from the two exponentials."""
+    if steps.branches:  # expm1 is slow, and only a middling gap needs it
+        gap = steps.let(gap, "g")
+        near = Before(_abs(gap), Float(1e-5), 1 + gap / 2 + gap**2 / 6, Expm1(gap) / gap)
+        return Before(_abs(gap), 1, first * near, (second - first) / gap)
+    gap = steps.let(-_abs(gap) - _TINY, "g")
+    # The quotient has its own step, since a product with the tiny gap would underflow.
+    return Larger(first, second) * steps.let(Expm1(gap) / gap)
+
+
+def _abs(x: Expr) -> Expr:
+    """Without the search for a simpler form, which knows nothing of our functions."""
+    return abs(x) if x.is_Number else Abs(x, evaluate=False)
+
+
 def _in_range(nodes: list[Expr], order: int) -> list[Test]:
     """No node is faint, and no product of gaps is so large that it makes a difference faint."""
     nodes = [x for x in nodes if x != 0]
     middle, radius = S(FAINT_FROM + FAINT_TO) / 2, S(FAINT_TO - FAINT_FROM) / 2
-    tests = [(radius, Abs(x - middle, evaluate=False)) for x in nodes]
+    tests = [(radius, _abs(x - middle)) for x in nodes]
     return [*tests, (-Add(*nodes), Float(10.0 ** (100 // order)))] if nodes else []
 
 
@@ -136,13 +188,13 @@ class _Paths:
             low = high = self._scaled((P + Q) / 2, "x")
             first = self._scaled((P - Q) / 2, "w")
             second = -first
-        elif (B * C).xreplace(dict.fromkeys((B * C).free_symbols, S.One)).is_negative:
-            raise _Unsuited  # an oscillator, which would fail the test below at each point
+        elif may_oscillate(B * C):
+            raise _Unsuited  # it would fail the test below at each point
         else:
             p, q, bc = self._scaled(P, "c"), self._scaled(Q, "c"), let(b * c)
             half = let((p - q) / 2)
-            width = let(Abs(half, evaluate=False))
-            root = let(sqrt(Abs(half**2 + bc, evaluate=False)))
+            width = let(_abs(half))
+            root = let(sqrt(_abs(half**2 + bc)))
             self.tests += [(S.Zero, bc), (root, Float(1e150))]
             # Each eigenvalue lies this far outside the two diagonal entries.
             push, top = let(bc / (root + width + _TINY)), let(Larger(p, q))
@@ -150,9 +202,9 @@ class _Paths:
             # top + push cancels in a stiff loop. The determinant, multiplied out, seldom does.
             products = [steps.convert(x) for x in Add.make_args((P * Q - B * C).expand())]
             time = let(steps.convert(self._time))
-            high = let(Before(top, 0, time**2 * Add(*products) / low, top + push), "x")
-            size = Add(*(Abs(x, evaluate=False) for x in products))
-            steps.expect((time**2 * size, 1000 * (1 + Abs(low, evaluate=False))))
+            high = let(Before(top, 0, time**2 * Add(*products) / (low - _TINY), top + push), "x")
+            size = Add(*(_abs(x) for x in products))
+            steps.expect((time**2 * size, 1000 * (1 + _abs(low))))
             first, second = (let(push + let(width + x), "w") for x in (half, -half))
         one = (self._node(low),)
         both = tuple(sorted((*one, self._node(high))))
@@ -176,8 +228,7 @@ class _Paths:
             return (first / factorial(len(nodes) - 1),) * 2
         (upper, above), (lower, below) = self.difference(nodes[1:]), self.difference(nodes[:-1])
         if len(nodes) == 2:
-            gap = steps.let(-Abs(xs[0] - xs[1], evaluate=False) - _TINY, "g")
-            return (steps.let(Larger(lower, upper) * Expm1(gap) / gap, "d"),) * 2
+            return (steps.let(_slope(steps, xs[1] - xs[0], lower, upper), "d"),) * 2
         name, size = steps.fresh("d"), steps.fresh("s")
         steps.steps.append(Difference(name, size, upper - lower, above + below, xs, first))
         return name, size

@@ -11,7 +11,7 @@ from ..formula.composite import Composite, slot
 from ..formula.formula import Formula
 from ..formula.result import Flow, Place, Result
 from ..spectrum.conditions import nonzero
-from .flows import by_paths
+from .flows import by_paths, by_waves
 from .steps import Before, Expm1, Let, Squaring, Steps
 
 _MOST_MODES = 4
@@ -22,7 +22,7 @@ class Program:
 
     def __init__(self, steps: Steps, only_squaring: bool = False) -> None:
         self.steps, self._only_squaring = steps, only_squaring
-        self.methods: set[str] = set()  # of "paths", "modes", "squaring", "formula" and "parts"
+        self.methods: set[str] = set()  # "paths", "waves", "modes", "squaring", "formula", "parts"
         self.flows: list[Flow] = []
         self.conditions: list[Basic] = []
         self.maybe_complex = False
@@ -100,6 +100,8 @@ class Program:
             if found := by_paths(flow, places, steps):
                 cells, tests = found
                 self.methods.add("paths")
+            elif cells := by_waves(flow, steps):
+                self.methods.add("waves")
             elif cells := _by_modes(result, flow, places, steps):
                 self.methods.add("modes")
         if cells and not tests:
@@ -125,6 +127,9 @@ def _by_modes(
     rates = [x.expr for x in spectrum.eigenvalues]
     full = len(spectrum.source.entries) == spectrum.size**2
     if spectrum.root_sets or not full or S.Zero not in rates or len(rates) > _MOST_MODES:
+        return None
+    numbers = [abs(x) for x in spectrum.source.entries.values() if x.is_Rational]
+    if numbers and max(numbers) > 100 * min(numbers):
         return None
     terms = {place: result.terms(*place) for place in places}
     for found in terms.values():

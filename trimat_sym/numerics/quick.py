@@ -118,7 +118,12 @@ class Quick:
             {"fully_qualified_modules": False, "user_functions": {x: x for x in functions}}
         )
         self._run = sympy.lambdify(
-            names, outputs, [functions, "numpy"], printer, cse=lambda x: (lines, x), docstring_limit=0
+            names,
+            outputs,
+            [functions, "numpy"],
+            printer,
+            cse=lambda x: (lines, x),
+            docstring_limit=0,
         )
         self._np, self._places, self._nodes = np, list(cells), len(steps.nodes)
 

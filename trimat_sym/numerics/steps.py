@@ -71,11 +71,13 @@ class Steps:
     """Collects steps, and gives each value one name.
 
     `fresh` makes a free name that starts with a given letter. `convert` turns the user's expression
-    into one of the program.
+    into one of the program. With `branches`, a choice computes only the side that it takes.
     """
 
-    def __init__(self, fresh: Callable[[str], Expr], convert: Callable[[Expr], Expr]) -> None:
-        self.fresh, self.convert = fresh, convert
+    def __init__(
+        self, fresh: Callable[[str], Expr], convert: Callable[[Expr], Expr], branches: bool = False
+    ) -> None:
+        self.fresh, self.convert, self.branches = fresh, convert, branches
         self.steps: list[Step] = []
         self._names: dict[Expr, Expr] = {}
 

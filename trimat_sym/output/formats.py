@@ -39,6 +39,7 @@ class Request:
     digits: int | None = None
     standalone: bool = False
     width: str | None = None
+    name: str | None = None
 
     def __post_init__(self) -> None:
         if self.format not in FORMATS:
@@ -56,6 +57,8 @@ class Request:
         if self.form != "sum" and (self.format not in _PAGES or self.digits):
             form = option("form", str(self.form))
             raise InputError(f"{form} is for formulas in text or LaTeX, without {digits}")
+        if self.name is not None and self.format not in LANGUAGES:
+            raise InputError(f"{option('name')} is for code, so it cannot go with {chosen}")
         if self.format in LANGUAGES and self.digits is not None:
             raise InputError(f"{chosen} computes in doubles, so it cannot go with {digits}")
 
@@ -81,7 +84,8 @@ def write_result(result: Result, request: Request, remarks: Remarks | None = Non
     remarks, entry = remarks or Remarks(), request.entry
     if request.format in LANGUAGES:
         is_output = entry and entry[0] >= result.shape[0] - result.caption.outputs
-        return LANGUAGES[request.format](result if is_output else without_outputs(result), entry)
+        returned = result if is_output else without_outputs(result)
+        return LANGUAGES[request.format](returned, entry, request.name)
     places = result.places() if entry is None else [entry]
     numbers = None
     if request.digits is not None and request.format in _PAGES:

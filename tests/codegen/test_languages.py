@@ -1,0 +1,190 @@
+"""Each language is run, and held against mpmath."""
+
+import os
+import shutil
+import subprocess
+
+import mpmath
+import numpy as np
+import pytest
+import sympy
+from accuracy import entrywise, reference
+from compiled import WARNINGS, from_c, from_python, library, run_scripts
+from hypothesis import given
+from hypothesis import strategies as st
+from workloads import chain
+
+import trimat_sym as tm
+from trimat_sym.numerics import doubles
+
+
+def needs(program):
+    missing = not (shutil.which(program) or os.environ.get("REQUIRE_LANGUAGES"))
+    return pytest.mark.skipif(missing, reason=f"{program} is not installed")
+
+
+PROGRAMS = {"c": "gcc", "r": "Rscript", "matlab": "octave"}
+LANGUAGES = ["python", *(pytest.param(x, marks=needs(y)) for x, y in PROGRAMS.items())]
+ORAL, DEPOT = "[-a 0; a -b]", "[-a 0 0; a -b-c d; 0 c -d]"
+KIMURA = "[-k-2 k 1 1; k -k-2 1 1; 1 1 -k-2 k; 1 1 k -k-2]"
+RATES = [
+    ORAL,
+    DEPOT,
+    chain(5),
+    "[-1/a 0 0; 1 -1/a 0; 0 1/b -1/c]",
+    "[-a-b 0 0 0; a -c 0 0; b 0 -a 0; 0 c a 0]",
+    "[-a b 0; a -b-c 0; 0 c 0]",
+    "[-a-b c d; a -c 0; b 0 -d]",
+    KIMURA,
+]
+
+
+def arguments(F):
+    return sorted(map(str, F.free_symbols), key=lambda x: (x != "t", x))
+
+
+def run(language, cases):
+    """For each closed form with its points, an array of shape (points, rows, columns)."""
+    if language == "lambdify":
+        return [F.lambdify(arguments(F))(*np.transpose(x)) for F, x in cases]
+    calls = [(f"f{i}", F.code(language, name=f"f{i}"), x) for i, (F, x) in enumerate(cases)]
+    if language == "python":
+        found = [from_python(code)(*np.transpose(x)) for _, code, x in calls]
+    elif language == "c":
+        found = [np.array([f(*y) for y in x]) for _, code, x in calls for f in [from_c(code)]]
+    else:
+        found = []
+        for (F, x), flat in zip(cases, run_scripts(language, calls), strict=True):
+            rows_are_points = language == "r" and F.shape[1] == 1
+            by_point = flat.reshape(-1, len(x)).T if rows_are_points else flat
+            found.append(by_point.reshape(len(x), *F.shape[::-1]).transpose(0, 2, 1))
+    return [y.reshape(len(x), *F.shape) for (F, x), y in zip(cases, found, strict=True)]
+
+
+def expm(B, names, point):
+    at = {sympy.Symbol(x): sympy.Rational(y) for x, y in zip(names, point, strict=True)}
+    with mpmath.workdps(80):
+        tB = mpmath.matrix((sympy.Symbol("t") * B).xreplace(at).evalf(80).tolist())
+        return np.array(mpmath.expm(tB).tolist(), complex)
+
+
+@pytest.fixture(scope="module")
+def rate_cases():
+    rng, cases, wanted = np.random.default_rng(1), [], []
+    for B in map(tm.read_matrix, RATES):
+        F, count = tm.decompose(B).exp("t"), len(B.free_symbols)
+        points = [
+            [t, *(rng.uniform(0.1, 3) * (1 + gap * rng.permutation(count)))]
+            for gap in (1, 0.05, 1e-3, 1e-7, 0)
+            for t in (1e-6, 0.7, 20)
+        ]
+        cases.append((F, [[0] + [1] * count, *points]))
+        wanted.append([expm(B, arguments(F), x) for x in cases[-1][1]])
+    return cases, wanted
+
+
+@pytest.mark.parametrize("language", [*LANGUAGES, "lambdify"])
+def test_rate_matrices_are_right_in_each_entry(language, rate_cases):
+    cases, wanted = rate_cases
+    for B, got, right in zip(RATES, run(language, cases), wanted, strict=True):
+        assert entrywise(got, np.array(right)) < 1e-12, B
+
+
+@pytest.mark.parametrize("language", [*LANGUAGES, "lambdify"])
+def test_other_results_agree_with_certain_digits(language):
+    flows = [
+        (DEPOT, [[2, 1, 2, -3, 1], [2, 1, 2, 3, 1], [5, 1, 1e-3, 1e9, 1e9]]),
+        ("[0 1; -w^2 -2*z*w]", [[3, 2, z] for z in (0, 0.3, 1 - 1e-12, 1, 1 + 1e-9, 7)]),
+        ("[0 1 0; -1/a^2 -2/a 0; 1 0 -1/b]", [[3, 2, 2], [3, 2, 5]]),
+        (chain(4), [[720, 1, 1, 1, 1], [1, 1, 2, 3, 4], [1e90, 1, 2, 3, 0]]),
+        ("[a I; 0 b]", [[1, 2, 2], [1, 2, 3]]),
+    ]
+    cases = [(tm.decompose(B).exp("t"), x) for B, x in flows]
+    oral = "x' = -a*x; y' = a*x - b*y; y(0) = 0;"
+    met = [[t, 1, 1 + gap] for t in (0.5, 7.25) for gap in (0, 1e-13, 2)]
+    cases += [
+        (tm.solve(f"{oral} x(0) = 1").diff("a"), met),
+        (tm.solve(f"{oral} x(0) = 1").integrate(), met),
+        (tm.solve(f"{oral} x(0) = 1; x += 3 at 2"), met),
+        (tm.solve(f"{oral} x(0) = 0; x += 3 every 2"), met),
+        (tm.solve("x' = -a*x + Heaviside(2 - t); y' = a*x - b*y; x(0) = 0; y(0) = 0"), met),
+        (tm.solve("x' = -a*x + sin(t); y' = x - b*y; x(0) = 0; y(0) = 1"), met),
+        (tm.decompose("[a 0; 1 b]").apply("erf(x) + erfc(2*x)/x^2 + abs(b)"), [[1, 2], [-1, 3]]),
+        (tm.decompose("[a 1; -b 2]").apply("sqrt(x)"), [[2.5, 3], [9, 1]]),
+    ]
+    for (F, points), got in zip(cases, run(language, cases), strict=True):
+        for point, value in zip(points, got, strict=True):
+            wanted = reference(F, dict(zip(arguments(F), point, strict=True)))
+            assert np.abs(value - wanted).max() <= 1e-12 * np.abs(wanted).max(), (F, point)
+
+
+@pytest.fixture(scope="module")
+def stiff():
+    F = tm.decompose("[-a 0 0 0; a -b-c d 0; 0 c -d 0; 0 b 0 -e]").exp("t")
+    return F, from_python(F.code()), F.lambdify(arguments(F))
+
+
+@given(st.lists(st.integers(-12, 12), min_size=6, max_size=6))
+def test_rates_of_any_size(stiff, exponents):
+    F, *functions = stiff
+    point = dict(zip(arguments(F), (3.0**x for x in exponents), strict=True))
+    wanted = reference(F, point)
+    assert all(entrywise(f(*point.values()), wanted) < 1e-12 for f in functions)
+
+
+def test_lambdify_bounds_errors_only_where_it_must(monkeypatch):
+    seen, original = [], doubles._Function._with_bounds
+
+    def counted(self, np, arrays, shape):
+        seen.append(shape)
+        return original(self, np, arrays, shape)
+
+    monkeypatch.setattr(doubles._Function, "_with_bounds", counted)
+    tm.decompose(DEPOT).exp("t").lambdify(list("tabcd"))(2, 1, 1, [1, -3, 1e-9, 2], 1)
+    assert seen == [(1,)]
+
+
+@pytest.mark.parametrize(("B", "most"), [("[0 1 0; 0 0 1; 0 0 0]", 14), (ORAL, 14), (KIMURA, 30)])
+def test_short_formulas_make_short_code(B, most):
+    code = tm.decompose(B).exp("t").code("c")
+    assert code.count(";") <= most and "while" not in code
+
+
+@needs("g++")
+@pytest.mark.parametrize("compiler", ["gcc -std=c99 -pedantic", "g++ -x c++"])
+def test_models_share_a_program_in_c_and_cpp(compiler):
+    models = [DEPOT, chain(4), "[-new I; this -class]"]
+    codes = [tm.decompose(B).exp("t").code("c", name=f"m{i}") for i, B in enumerate(models)]
+    codes += [tm.decompose(DEPOT).exp("t").write("c", entry=(0, 0), name="unused")]
+    library("\n".join(codes), f"{compiler} {WARNINGS}")
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_any_name_is_inert(language):
+    names = ["end", "function", "pi", "points", "size", "exp", "TRUE", "x1", "nodes", "%{", "a\nb"]
+    names += ["f0", "f0_difference", "gamma", "c", "zeros"]
+    symbols = [sympy.Symbol(x) for x in names]
+    F = tm.decompose([[-sum(symbols), 0, 0], [1, -1, 0], [0, 1, -2]]).exp("t")
+    (got,) = run(language, [(F, [[1] + [1 / 16] * 16] * 2)])
+    assert got[0, 1, 0] == pytest.approx(np.exp(-1), 1e-14)
+
+
+@needs("Rscript")
+def test_r_names_the_states(tmp_path):
+    F = tm.decompose('from,Very well,"a\\b"\nVery well,-k,k\n"a\\b",0,0').exp("t")
+    calls = 'P <- expm(1, 2); cat(is.matrix(P), rownames(P), dim(expm(1:3, 2)), sep = "|")'
+    (tmp_path / "f.R").write_text(F.code("r") + calls)
+    said = subprocess.check_output(["Rscript", "f.R"], cwd=tmp_path, text=True, timeout=60)
+    assert said == "TRUE|Very well|a\\b|2|2|3"
+
+
+@pytest.mark.parametrize("name", ["", "2x", "a b", "f()", "é", "for", "exp", "main", "x\n", 3])
+def test_bad_names(name):
+    with pytest.raises(tm.InputError, match="name"):
+        tm.decompose(ORAL).exp("t").code("c", name=name)
+
+
+def test_the_name_on_the_command_line(trimat):
+    for command in (["exp", ORAL], ["solve", "x' = -k*x"], ["generator", "examples/hiv.csv"]):
+        assert "oral <- function(" in trimat(*command, "--format", "r", "--name", "oral").out
+    assert "--name is for code" in trimat("exp", ORAL, "--name", "oral").err
