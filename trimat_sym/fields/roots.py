@@ -76,7 +76,12 @@ class RootSum(sympy.RootSum):
 
     def in_z(self) -> tuple[Expr, Expr]:
         """q and g, in the variable Z."""
-        return self.expr.xreplace({self._args[2]: Z}), self.fun(Z)
+        return self.in_variable(Z)
+
+    def in_variable(self, z: Expr) -> tuple[Expr, Expr]:
+        own = self._args[2]
+        factors = (_renamed(x, own, z) for x in sympy.Mul.make_args(self.fun.expr))
+        return _renamed(self.expr, own, z), sympy.Mul(*factors)
 
     @property
     def free_symbols(self) -> set[Expr]:
@@ -164,6 +169,11 @@ def _split(term: Expr, z: Expr) -> tuple[Expr, Expr]:
 def _symbols(expr: Expr) -> frozenset[Expr]:
     """All sums of one matrix share their polynomial and its slope, which may be long."""
     return frozenset(expr.free_symbols)
+
+
+@lru_cache(maxsize=256)
+def _renamed(expr: Expr, old: Expr, new: Expr) -> Expr:
+    return expr.xreplace({old: new})
 
 
 def polynomial_in_z(coefficients: Iterable[Expr]) -> Expr:

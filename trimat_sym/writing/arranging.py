@@ -264,9 +264,10 @@ class Arranger:
         variable, names, short = roots = self.root_names.get(q, NamedRoots(_BOUND, [], {}))
         while not names and variable.name in {str(x) for x in expr.free_symbols}:
             variable = sympy.Symbol(f"{variable.name}z")
-        q, body = (x.xreplace(short | {Z: variable}) for x in (q, body))
         if names:
+            body = body.xreplace(short | {Z: variable})
             return OverRoots(Leaf(variable), roots.listed(), self.node(body))
+        q, body = expr.in_variable(variable)
         return Call(
             "RootSum",
             (self.node(q), Call("Lambda", (Leaf(variable), self.node(body))), Leaf(variable)),
