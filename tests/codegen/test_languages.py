@@ -107,6 +107,12 @@ def test_other_results_agree_with_certain_digits(language):
         (tm.solve(f"{oral} x(0) = 1").integrate(), met),
         (tm.solve(f"{oral} x(0) = 1; x += 3 at 2"), met),
         (tm.solve(f"{oral} x(0) = 0; x += 3 every 2"), met),
+        (
+            tm.solve("x' = -a*x + y; y' = x - 2*y; z' = y - b*z; x += 3 every 2").subs(
+                "x_0=0,y_0=0,z_0=0"
+            ),
+            [[7.25, 2, 1], [1, 2, 3]],
+        ),
         (tm.solve("x' = -a*x + Heaviside(2 - t); y' = a*x - b*y; x(0) = 0; y(0) = 0"), met),
         (tm.solve("x' = -a*x + sin(t); y' = x - b*y; x(0) = 0; y(0) = 1"), met),
         (tm.decompose("[a 0; 1 b]").apply("erf(x) + erfc(2*x)/x^2 + abs(b)"), [[1, 2], [-1, 3]]),

@@ -22,8 +22,9 @@ constinit decltype delete dynamic_cast explicit export friend mutable namespace 
 operator or_eq private protected public reinterpret_cast requires static_cast template this throw
 typeid typename using virtual wchar_t xor xor_eq""".split()
 # What math.h declares besides. A variable may hide these, but a function cannot.
-_DECLARED = """main std abs cbrt copysign exp2 exp10 fdim fma fmod frexp gamma hypot isinf isnan j0 j1
-jn lerp lgamma log10 log1p log2 logb modf nan remainder rint round scalbn signbit trunc y0 y1 yn"""
+_DECLARED = """main std abs cbrt copysign exp2 exp10 fdim fma fmod frexp gamma hypot isinf isnan j0
+j1 jn lerp lgamma log10 log1p log2 logb modf nan remainder rint round scalbn signbit trunc y0 y1
+yn"""
 _LARGEST_ON_STACK = 100  # rows
 _MOST_ZEROS = 6  # to be written one by one
 
@@ -38,7 +39,7 @@ class _C(Syntax, C99CodePrinter):
         return "double complex" if self.complex else "double"
 
     def number(self, x: Expr) -> str:
-        return f"{x.p}.0" + f"/{x.q}.0" * (x.q > 1) if x.is_Rational else super().number(x)
+        return f"{x.p}.0" + f"/{x.q}.0" * (x.q > 1)
 
     def function(self, known: Known) -> str:
         return known.c_complex if self.complex else known.c_real

@@ -16,9 +16,9 @@ from .syntax import Syntax
 # A variable hides the function of its name.
 _WORDS = """catch classdef elseif end function otherwise parfor persistent spmd until endif endfor
 endwhile endfunction endswitch endparfor end_try_catch unwind_protect unwind_protect_cleanup
-end_unwind_protect varargin varargout nargin nargout pi out points point tB etB zeros size find isempty
-abs acos acosh asin asinh atan atan2 atanh ceil cos cosh erf erfc exp expm1 floor log max min sin sinh
-sqrt tan tanh""".split()
+end_unwind_protect varargin varargout nargin nargout pi out points point tB etB zeros size find
+isempty abs acos acosh asin asinh atan atan2 atanh ceil cos cosh erf erfc exp expm1 floor log max
+min sin sinh sqrt tan tanh""".split()
 _CALLED = "gamma cumsum diag eye factorial isfinite log2 numel ones real sort sum"
 _USAGE = "Arguments are numbers, or vectors of one length. The last index is then the point."
 

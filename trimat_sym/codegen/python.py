@@ -74,7 +74,7 @@ def python_code(result: Result, entry: Place | None = None, name: str | None = N
     lines += [f"    {line}".rstrip() for line in (f'"""{about[0]}', *about[1:], '"""')] + body
     if program.most_nodes:  # the very functions that lambdify runs
         source = (resources.files(steps.__package__) / "differences.py").read_text("ascii")
-        lines += ["", "", source[source.index("def ") :].rstrip()]
+        lines += ["", "", source[source.index("def _") :].rstrip()]
     if program.squares:
         lines += ["", "", *syntax.helper("squaring.python")]
     return "\n".join(lines)

@@ -12,12 +12,12 @@ from .comments import comment
 from .plan import plan
 from .syntax import Syntax
 
-_WORDS = """repeat function next TRUE FALSE Inf NaN NA NA_integer_ NA_real_ NA_character_ NA_complex_
-pi out points point tB etB""".split()
+_WORDS = """repeat function next TRUE FALSE Inf NaN NA NA_integer_ NA_real_ NA_character_
+NA_complex_ pi out points point tB etB""".split()
 # R looks past variables for a function, so only the function itself could hide one of these.
-_CALLED = """c abs acos acosh array asin asinh atan atan2 atanh cbind ceiling cos cosh cumsum
-diag drop exp expm1 factorial floor gamma ifelse length lengths list log log2 matrix max min outer
-pchisq pmax pmin pnorm rep_len return rowSums seq_len sign sin sinh sort sqrt sum tan tanh which Re
+_CALLED = """c abs acos acosh array asin asinh atan atan2 atanh cbind ceiling cos cosh cumsum diag
+drop exp expm1 factorial floor gamma ifelse length lengths list log log2 matrix max min outer pchisq
+pmax pmin pnorm rep_len return rowSums seq_len sign sin sinh sort sqrt sum tan tanh which Re
 dimnames ncol unname"""
 _OWN = {
     "sqrt": "sqrt",

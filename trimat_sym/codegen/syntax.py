@@ -1,4 +1,4 @@
-"""What all languages share. Each is SymPy's printer for it, with a table of how to say each step."""
+"""What all languages share. Each is SymPy's printer for it, with a way to say each step."""
 
 from __future__ import annotations
 
@@ -120,7 +120,9 @@ class Syntax(CodePrinter):
             return str(super()._print(expr, **settings))
         if expr.is_Symbol:
             return str(expr.name)
-        if expr.is_Rational or expr.is_Float:
+        if expr.is_Float or (expr.is_Rational and max(abs(expr.p), expr.q) >= 2**53):
+            return repr(float(expr))
+        if expr.is_Rational:
             return self.number(expr)
         if expr.is_Pow:
             return self._power(expr.base, expr.exp)
@@ -133,7 +135,7 @@ class Syntax(CodePrinter):
         return self.constants[expr]
 
     def number(self, x: Expr) -> str:
-        return repr(float(x)) if x.is_Float else str(x)
+        return str(x)
 
     def _tight(self, x: Expr) -> str:
         bare = x.is_Symbol or x.is_Function or (x.is_Integer and x >= 0)

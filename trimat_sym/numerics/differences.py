@@ -4,6 +4,8 @@ See McCurdy, Ng and Parlett, "Accurate computation of divided differences of the
 function", Math. Comp. 43 (1984), for the recurrence across wide gaps and the series in a cluster.
 """
 
+# mypy: allow-untyped-defs
+# The copy should need no import but this one.
 import numpy as np
 
 

@@ -60,12 +60,12 @@ def by_paths(
 
 
 def may_oscillate(coupling: Expr) -> bool:
-    """Is the product of a loop's two edges negative for typical values? Only speed depends on it."""
+    """Is the product of a loop's edges negative for typical values? It only chooses a method."""
     return bool(coupling.xreplace(dict.fromkeys(coupling.free_symbols, S.One)).is_negative)
 
 
 def by_waves(flow: Flow, steps: Steps) -> dict[Place, Expr] | None:
-    """A 2 by 2 matrix that may oscillate: the loop's formula, with cos and sin for complex nodes."""
+    """A 2 by 2 matrix that may oscillate: a loop, with cos and sin for complex nodes."""
     B, let = flow.spectrum.source.for_doubles(), steps.let
     if flow.spectrum.size != 2 or flow.spectrum.triangular or not may_oscillate(B[0, 1] * B[1, 0]):
         return None
@@ -97,6 +97,8 @@ def by_waves(flow: Flow, steps: Steps) -> dict[Place, Expr] | None:
 
 def _slope(steps: Steps, gap: Expr, first: Expr, second: Expr) -> Expr:
     """exp[x, x + gap], from the two exponentials."""
+    if gap.is_zero:  # two numbers that are one double
+        return first
     if steps.branches:  # expm1 is slow, and only a middling gap needs it
         gap = steps.let(gap, "g")
         near = Before(_abs(gap), Float(1e-5), 1 + gap / 2 + gap**2 / 6, Expm1(gap) / gap)
@@ -138,7 +140,8 @@ class _Paths:
         return self.nodes.index(x)
 
     def terms(self, places: Sequence[Place]) -> dict[Place, Terms]:
-        spectrum, found = self._spectrum, {}
+        spectrum = self._spectrum
+        found: dict[Place, Terms] = {}
         for m in sorted({m for _, m in places}, key=spectrum.position.__getitem__):
             rows = [n for n, column in places if column == m]
             between = {k for n in rows for k in spectrum.between(n, m)}
@@ -146,7 +149,7 @@ class _Paths:
             for block in (x for x in spectrum.blocks if x[0] in between):
                 column |= self._through(block, m, column)
             found |= {(n, m): column.get(n, {}) for n in rows}
-            if sum(map(len, found.values())) > _MOST_TERMS:
+            if sum(len(x) for x in found.values()) > _MOST_TERMS:
                 raise _Unsuited
         return found
 
@@ -174,7 +177,7 @@ class _Paths:
             if len(block) == 2:
                 self._resolvents[key] = self._loop(*block)
             else:
-                x = self._scaled(self._B.get(key * 2, S.Zero), "x")
+                x = self._scaled(self._B.get((key[0], key[0]), S.Zero), "x")
                 self._resolvents[key] = {(key[0], key[0]): {(self._node(x),): S.One}}
         return self._resolvents[key]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from sympy import Abs, Add, Basic, Expr, Ne, S
 
@@ -11,8 +12,9 @@ from ..formula.composite import Composite, slot
 from ..formula.formula import Formula
 from ..formula.result import Flow, Place, Result
 from ..spectrum.conditions import nonzero
+from .doses import by_doses
 from .flows import by_paths, by_waves
-from .steps import Before, Expm1, Let, Squaring, Steps
+from .steps import Before, Expm1, Let, Squaring, Steps, Test
 
 _MOST_MODES = 4
 
@@ -42,6 +44,12 @@ class Program:
             if result.stable:
                 return self.cells(result.stable, places)
             return self._by_parts(result, places)
+        if isinstance(result, Formula):
+            summed = by_doses(result, places, self.steps, partial(self._read_out, result))
+            if summed:
+                self.methods.add("parts")
+                self.conditions += result.function_conditions()
+                return summed
         self.methods.add("formula")
         self.conditions += result.conditions(None if places == result.places() else places)
         pairs = (x.roots for x in result.roots() if not x.is_real_form())
@@ -50,7 +58,8 @@ class Program:
         return dict(zip(places, self.steps.shared(values), strict=True))
 
     def _by_parts(self, result: Composite, places: Sequence[Place]) -> dict[Place, Expr]:
-        steps, known = self.steps, {}
+        steps = self.steps
+        known: dict[Expr, Expr] = {}
         self.methods.add("parts" if result.parts else "formula")
         rows = [[x.cells.get(place, S.Zero) for x in result.pieces] for place in places]
         for k, wanted in result.used(x for row in rows for x in row).items():
@@ -83,7 +92,7 @@ class Program:
             targets = {x: Let(steps.fresh("p"), cells.get(x, S.Zero)) for x in sources}
             steps.steps.append(replace(careful, targets=targets))
             cells = {x: target.name for x, target in targets.items()}
-        elif readout:
+        else:
             cells = {x: steps.let(value, "p") for x, value in cells.items()}
         return {
             place: steps.summed(Add(*(steps.convert(w) * cells[x] for x, w in weights.items())))
@@ -94,7 +103,8 @@ class Program:
         self, result: Result, flow: Flow, places: Sequence[Place]
     ) -> tuple[dict[Place, Expr], Squaring | None]:
         """A formula for entries of exp(tB), if there is one; and squaring, if it may not do."""
-        steps, cells, tests = self.steps, None, []
+        steps, cells = self.steps, None
+        tests: list[Test] = []
         self.flows.append(flow)
         if not self._only_squaring:
             if found := by_paths(flow, places, steps):

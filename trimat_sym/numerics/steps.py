@@ -119,6 +119,10 @@ def tidied(steps: Sequence[Step], outputs: Sequence[Expr]) -> tuple[list[Step], 
     count(outputs)
     needed = []
     for step in reversed(steps):
+        if isinstance(step, Squaring) and step.targets:
+            step = replace(step, targets={p: x for p, x in step.targets.items() if uses[x.name]})
+            if not step.targets:
+                continue
         if isinstance(step, Squaring) or uses[step.name]:
             needed.append(step)
             count(inputs(step))
