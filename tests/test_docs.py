@@ -3,6 +3,7 @@
 import doctest
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 
@@ -31,18 +32,32 @@ def pages_with(language):
     return pytest.mark.parametrize("page", found, ids=lambda page: page.name)
 
 
+@pytest.fixture
+def scratch(trimat, tmp_path, monkeypatch):
+    """A folder with the examples, for the files that the docs' commands write."""
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
 @pages_with("pycon")
-def test_python_examples(page):
+def test_python_examples(scratch, page):
     test = doctest.DocTestParser().get_doctest(blocks(page, "pycon"), {}, page.name, None, 0)
     assert doctest.DocTestRunner().run(test).failed == 0
 
 
 @pages_with("console")
-def test_command_line_examples(trimat, page):
-    for example in re.split(r"^\$ trimat ", blocks(page, "console"), flags=re.M)[1:]:
+def test_command_line_examples(trimat, scratch, page):
+    for example in re.split(r"^\$ ", blocks(page, "console"), flags=re.M)[1:]:
         command, _, shown = example.partition("\n")
-        run = trimat(*shlex.split(command))
-        assert (run.err + run.out).strip() == shown.strip()
+        program, *arguments = shlex.split(command)
+        if program == "cat":
+            printed = (scratch / arguments[0]).read_text("utf-8")
+        else:
+            assert program == "trimat"
+            run = trimat(*arguments)
+            printed = run.err + run.out
+        assert printed.strip() == shown.strip()
 
 
 def anchors(page):
