@@ -207,3 +207,8 @@ def test_commands(trimat, tmp_path):
     assert "theta_n(k,m) = " in trimat("theta", KINGMAN).out
     proof = trimat("verify", THINNING, "--first", "0").out
     assert all(word in proof for word in ("proved", "Recursion", "Certificate", "Boundary"))
+
+
+def test_a_familys_result_displays_as_a_formula():
+    shown = tm.family("b(n,n) = -n*mu; b(n,n-1) = n*mu", first=0).exp("t")._repr_latex_()
+    assert shown.startswith("$$") and r"\binom{n}{m}" in shown and "align*" not in shown

@@ -18,7 +18,7 @@ from .models.families.conditions import require_defined
 from .models.families.entries import Entry, Function
 from .models.families.guard import agrees, placed, truncation
 from .models.families.theta import derive
-from .output.families import quantified, repeats_said, write_family
+from .output.families import family_document, quantified, repeats_said, write_family
 from .output.formats import Request
 from .reading.argument_types import Assume, FunctionLike, ScalarLike, Values
 from .reading.assumptions import read_options
@@ -35,6 +35,7 @@ from .symbolic import guards
 from .symbolic.assumptions import Assumptions
 from .symbolic.balls import LOCK
 from .writing.families import free_letter, names_in
+from .writing.latex import as_mathjax
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -267,6 +268,12 @@ class FamilyForm:
 
     def __repr__(self) -> str:
         return self.write()
+
+    def _repr_latex_(self) -> str:
+        G, f = self._family, Function(self._kind, self._argument)
+        return as_mathjax(
+            family_document(G._rules, G._assumptions, derive(G._rules), f, self._entry())
+        )
 
     def _entry(self) -> Entry | None:
         return proved(self._family._rules, Function(self._kind, self._argument))

@@ -16,7 +16,7 @@ from ..reading.rules import J, L, Rules, parameters
 from ..support.errors import InputError
 from ..support.notes import option
 from ..symbolic.assumptions import Assumptions
-from ..writing.document import Block, Words
+from ..writing.document import Block, Document, Words
 from ..writing.families import Page, finished
 from ..writing.json import as_json, assumed_fields
 from ..writing.notation import Notation
@@ -56,12 +56,24 @@ def write_family(
     if request.digits is not None or request.form != "sum":
         name = option("form" if request.digits is None else "digits")
         raise InputError(f"{name} needs one entry of a family; choose it with {option('entry')}")
-    page = Page(rules, [f.argument] if f else [])
-    symbols = rules.symbols | (parameters(f.argument) - {X} if f else set())
-    if request.format == "json":
-        return as_json(
-            _fields(page, theta, f, entry) | assumed_fields(assumptions.said_of(symbols))
-        )
+    if request.format != "json":
+        return request.page(family_document(rules, assumptions, theta, f, entry))
+    said = assumptions.said_of(_symbols(rules, f))
+    return as_json(_fields(_page(rules, f), theta, f, entry) | assumed_fields(said))
+
+
+def _page(rules: Rules, f: Function | None) -> Page:
+    return Page(rules, [f.argument] if f else [])
+
+
+def _symbols(rules: Rules, f: Function | None) -> Any:
+    return rules.symbols | (parameters(f.argument) - {X} if f else set())
+
+
+def family_document(
+    rules: Rules, assumptions: Assumptions, theta: Theta, f: Function | None, entry: Entry | None
+) -> Document:
+    page, symbols = _page(rules, f), _symbols(rules, f)
     blocks: list[Block] = []
     left = page.theta()
     if f:
@@ -76,14 +88,14 @@ def write_family(
     if entry is None:
         blocks.append(Words("No closed form was found."))
         if theta.constant:
-            return request.page(page.document(blocks + page.taylor_recursion()))
+            return page.document(blocks + page.taylor_recursion())
         blocks.append(
             Words(
                 "Where the eigenvalues differ, an entry is the sum of their values under "
                 "the function, each with its coefficient from the recursion"
             )
         )
-        return request.page(page.document(blocks + page.recursion()))
+        return page.document(blocks + page.recursion())
     coefficient, value, limits = entry.body()
     blocks += page.formula(
         left,
@@ -95,7 +107,7 @@ def write_family(
         entry.diagonal,
     )
     assumed = Notation(Caption(None, None, None, None, assumptions), 1, symbols, ()).provisos(())
-    return request.page(page.document(finished(blocks + page.provisos(entry.conditions) + assumed)))
+    return page.document(finished(blocks + page.provisos(entry.conditions) + assumed))
 
 
 def _fields(page: Page, theta: Theta, f: Function | None, entry: Entry | None) -> dict[str, Any]:
