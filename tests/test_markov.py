@@ -197,3 +197,9 @@ def test_undecided_without_a_real_principal_logarithm(trimat):
     assert trimat("generator", "[.332 .334 .334; .334 .332 .334; .334 .334 .332]").status == 3
     # Such a table is embeddable only if its double eigenvalue is at least -exp(-pi*sqrt(3)).
     assert tm.embedding("[0.3 0.35 0.35; 0.35 0.3 0.35; 0.35 0.35 0.3]").embeddable is False
+
+
+def test_a_negative_entry_of_a_root_with_a_loop_is_given_as_a_decimal():
+    counts = [[800, 150, 30, 20], [40, 280, 60, 20], [0, 16, 154, 30], [0, 0, 0, 100]]
+    with pytest.warns(tm.Note, match=r"entry \(3, 1\) is negative, about -0\.000535$"):
+        tm.decompose(counts, normalize=True).power("1/12").write(digits=3)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from ...support.extras import require
@@ -21,6 +22,14 @@ _FASTEST = 40.0  # exp(−40) is lost in doubles; a singular table would drive r
 _SMALL = 12  # states, up to which random starts are cheap
 
 
+def _one_thread() -> AbstractContextManager[Any]:
+    """On matrices this small, BLAS's threads only wait for each other, above all on busy cores."""
+    try:
+        return require("threadpoolctl", "one thread").threadpool_limits(1, "blas")
+    except ImportError:
+        return nullcontext()
+
+
 class Fit:
     def __init__(self, table: list[list[float]], allowed: list[list[bool]]) -> None:
         self._linalg = require("scipy.linalg", "repairing a table")
@@ -31,7 +40,7 @@ class Fit:
     def rounded(self, time: float, hint: list[list[float]] | None) -> tuple[list[list[int]], int]:
         """The rates per unit of time, as integers over 10^places, with as few places as serve."""
         np = self._np
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
+        with warnings.catch_warnings(), np.errstate(all="ignore"), _one_thread():
             warnings.simplefilter("ignore")  # of singular tables and inexact logarithms
             starts = [np.array(hint)[self._allowed].clip(0)] if hint else list(self._adjustments())
             usual = min(map(self._error, starts))

@@ -59,7 +59,7 @@ def negative_entries(entries: Mapping[Place, Expr]) -> list[Place]:
 
 def short(value: Expr) -> str:
     """A value for a message: a decimal that ends in full, any other number roughly."""
-    if not value.is_number:
+    if value.free_symbols:  # a sum over roots is a number too, though `is_number` denies it
         return str(value)
     if value.is_Rational and 10**30 % value.q == 0 and abs(value) < 10**9:
         return f"{Decimal(value.p * 10**30 // value.q).scaleb(-30, Context(60)):f}".rstrip(
