@@ -104,3 +104,9 @@ def test_a_solution_is_a_vector():
 
 def test_the_code_of_a_generator_has_its_released_name():
     assert "def funm(" in tm.embedding("[1 0; a 1-a]").write("python")
+
+
+def test_code_for_one_output():
+    space = {}
+    exec(tm.solve("x' = -k*x; C = x/V; x(0) = 6").code(entry="C"), space)
+    assert space["solution"](t=0, V=2, k=1) == 3

@@ -266,11 +266,14 @@ class ClosedForm(Handle):
         """
         return numpy_function(self._result, read_symbols(args, self._result.symbols))
 
-    def code(self, language: str = "python", *, name: str | None = None) -> str:
+    def code(
+        self, language: str = "python", *, name: str | None = None, entry: Entry | None = None
+    ) -> str:
         """The source of one function, in "python" for NumPy, "c" for C99, "r" or "matlab".
 
         Its arguments are the time, if there is one, and then the other symbols by name.
-        With a `name` for each, several functions can live in one program.
+        With a `name` for each, several functions can live in one program. With `entry`, the
+        function returns that entry or output alone.
 
         >>> import trimat_sym as tm
         >>> source = tm.decompose("[-a 0; a -lambda]").exp("t").code("c")
@@ -281,8 +284,9 @@ class ClosedForm(Handle):
             raise InputError(
                 f"the language must be one of {', '.join(LANGUAGES)}, not {language!r}"
             )
+        only = None if entry is None else self._place(entry)
         with LOCK:
-            return write_result(self._result, Request(language, name=name)) + "\n"
+            return write_result(self._result, Request(language, "sum", only, name=name)) + "\n"
 
     def plot(
         self,
