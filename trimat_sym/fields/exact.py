@@ -186,7 +186,7 @@ class Symbolic(FactoredField):
         return known
 
     def in_variable(self, index: int, symbol: Expr) -> Symbolic:
-        """A view of a free field that writes another symbol for one generator."""
+        """A view of the field that writes another symbol for one generator."""
         view = copy(self)
         view.generators = copy(self.generators)
         view.generators.expressions = list(self.generators.expressions)

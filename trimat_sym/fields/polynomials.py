@@ -13,8 +13,9 @@ from flint import fmpq_mpoly
 from sympy import Dummy, Expr
 
 from ..support import limits
-from .atoms import Atom, Factored, Polynomial, Unexpanded
+from .atoms import Atom, Factored, Nested, Polynomial, Unexpanded
 from .exact import Symbolic
+from .residues import Residues
 from .resultants import Discriminant, Resultant, is_short
 
 Z = Dummy("z", dummy_index=1)  # stands for a root; the fixed index survives pickling
@@ -22,6 +23,7 @@ Z = Dummy("z", dummy_index=1)  # stands for a root; the fixed index survives pic
 Coefficients = Sequence[Factored]
 
 _TRIALS = 3  # points at which a polynomial may show that it is irreducible
+_FEW_GENERATORS = 7  # with Z
 _FACTORING = 200  # steps for each term of a polynomial that FLINT must factor
 
 
@@ -33,6 +35,7 @@ class Polynomials:
         self.z = field.convert(Z)
         self._index = field.generators.expressions.index(Z)
         self._name = f"x{self._index}"
+        self._slopes: dict[Atom, Factored] = {}
 
     def holds_z(self, atom: Atom) -> bool:
         return self._index in atom.variables
@@ -85,6 +88,25 @@ class Polynomials:
 
     def derivative(self, p: Coefficients) -> list[Factored]:
         return [c * self.field.number(i) for i, c in enumerate(p)][1:]
+
+    def slope(self, x: Factored) -> Factored:
+        """The derivative by z of an element, whose nested sums stay nested."""
+        field, terms = self.field, []
+        for atom, e in x.powers.items():
+            if self.holds_z(atom):
+                if atom not in self._slopes:
+                    self._slopes[atom] = (
+                        field.nested(map(self.slope, atom.terms))
+                        if type(atom) is Nested
+                        else field.factor(atom.poly.derivative(self._name))
+                    )
+                terms.append(
+                    x * Factored(field.number(e).constant, {atom: -1}) * self._slopes[atom]
+                )
+        return field.nested(terms)
+
+    def residues(self, modulus: Coefficients) -> Residues:
+        return Residues(self.cleared(modulus), self._index)
 
     def multiply(self, a: Coefficients, b: Coefficients) -> list[Factored]:
         return [
@@ -189,20 +211,35 @@ class Extension:
     numbers is an inverse cheap, and then it keeps long sums short.
     """
 
-    def __init__(self, polynomials: Polynomials, modulus: Coefficients, lazy: bool = False) -> None:
+    def __init__(
+        self,
+        polynomials: Polynomials,
+        modulus: Coefficients,
+        lazy: bool = False,
+        repeated: bool = False,
+        long: bool = False,
+    ) -> None:
         self.lazy = lazy  # must long polynomials stay as they are, unreduced and nested?
         self._polynomials, self._modulus, self._field = polynomials, modulus, polynomials.field
         self.zero, self.one, self.number = self._field.zero, self._field.one, self._field.number
         self.root = -modulus[0] if len(modulus) == 2 else polynomials.z
         self._numeric = len(self._field.generators.expressions) == 1
+        # The series at a repeated root of a long loop cancel a lot, which nested sums would hide.
+        few = len(self._field.generators.expressions) <= _FEW_GENERATORS
+        self._expands = long and repeated and few and len(modulus) == 2
+        # At a repeated root, a hidden zero would ask for a derivative of f that is not needed.
+        self._residues = polynomials.residues(modulus) if lazy and repeated else None
 
     def sum(self, terms: Sequence[Factored]) -> Factored:
         polynomials = self._polynomials
+        if self._expands:
+            return self._field.expanded(terms)
         if len(self._modulus) == 2 or not any(
             polynomials.holds_z(a) for x in terms for a in x.powers
         ):
             return self._field.sum(terms)
-        if self.lazy and (len(terms) == 1 or not self._numeric):
+        nests = self.lazy and (len(terms) == 1 or not self._numeric)
+        if nests and not (self._residues and self._residues.may_vanish(terms)):
             return self._field.nested(terms)
         total = self._field.expanded(terms)
         for atom, e in total.powers.items():

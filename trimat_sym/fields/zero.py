@@ -14,6 +14,7 @@ from ..symbolic.sampling import witness
 from .factored import FactoredField
 from .generators import Generators
 from .separation import separated
+from .summands import as_one_summand
 
 _LAST_RESORT_SIZE = 150  # operations; SymPy's simplification is unbounded on more
 
@@ -24,7 +25,8 @@ def is_zero(expr: Expr) -> bool | None:
         return expr is S.Zero
     if witness(expr, (128,), points=1):
         return False
-    if _has_zero_normal_form(expr):
+    summand = as_one_summand(expr, _has_zero_normal_form)
+    if (summand is not None and _has_zero_normal_form(summand)) or _has_zero_normal_form(expr):
         return True
     if witness(expr):
         return False

@@ -92,7 +92,8 @@ def roots_decay(q: Sequence[Expr], steps: bool, assumptions: Assumptions) -> lis
             if any(x > 0 for x in sizes):
                 raise Persists("diverges")
         verb = "oscillates"
-    long = len(q) > 4 and sum(len(y.args) for c in q for y in Mul.make_args(c)) > _HURWITZ_TERMS
+    terms = sum(len(y.args) for c in q for y in Mul.make_args(c))
+    long = terms * (len(q) - 4) > _HURWITZ_TERMS  # the minors grow with the degree, from 4 on
     if long or any(c.has(I) or (c.is_number and not c.is_real) for c in q):
         decays = ratio_decays if steps else rate_decays
         if all(c.is_number for c in q):

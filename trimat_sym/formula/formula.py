@@ -39,6 +39,7 @@ from ..symbolic.balls import LOCK, Evaluator
 from ..symbolic.singularities import is_entire
 from .assembly import Assembler
 from .interpolation import function_of
+from .rational import RationalFunction
 from .readout import Readout
 from .result import Caption, Flow, Place, Result, RootNaming
 from .root_terms import RootPart, RootTerms
@@ -154,6 +155,10 @@ class Formula(Result):
             missing = [place for place in places if place not in self._entries]
             if self.collapses and self.spectrum.branched:
                 return self._over_free_field(places)
+            if rational := self._rational:
+                self._expect(missing)
+                self._entries |= {p: rational.entry(*p) for p in track(missing, "entries")}
+                return [self._entries[place] for place in places]
             if self.root_terms:
                 self._expect(missing)
                 built = [multiplied(self._arrange(*place)) for place in track(missing, "entries")]
@@ -168,6 +173,16 @@ class Formula(Result):
                 zip(missing, map(tidy, built) if self.collapses else built, strict=True)
             )
             return [self._entries[place] for place in places]
+
+    @cached_property
+    def _rational(self) -> RationalFunction | None:
+        """The way round the roots, where a sum over them would be slow."""
+        spectrum = self.spectrum
+        slow = spectrum.has_long_loop or any(x.degree > 2 for x in spectrum.root_sets.values())
+        if slow and self.collapses:
+            with suppress(ZeroDivisionError):
+                return RationalFunction(spectrum, self.f, self.readout)
+        return None
 
     @cached_property
     def _masked(self) -> tuple[Formula, dict[Expr, Expr]]:
@@ -202,7 +217,8 @@ class Formula(Result):
     def check_size(self, places: Sequence[Place]) -> None:
         if self.root_terms:
             self._expect(places)
-        check_size(self.coefficients, places)
+        if not self._rational:
+            check_size(self.coefficients, places)
 
     def _expect(self, places: Sequence[Place]) -> None:
         if len(places) > self.shape[0]:

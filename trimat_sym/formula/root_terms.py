@@ -54,8 +54,17 @@ class RootTerms:
     def is_long(self) -> bool:
         """Is it a sum in a long loop, of roots that do not come in pairs ±z, which might cancel?"""
         roots = self.roots
-        long = self.spectrum.has_long_loop and roots.field.free and roots.degree > 2
+        # A short loop twice, as in a derivative, has nested coefficients too.
+        long = roots.degree > 2 and (self.spectrum.has_long_loop or self._is_nested_twice)
         return long and self.summed and any(roots.q[roots.degree - 1 :: -2])
+
+    @property
+    def _is_repeated(self) -> bool:
+        return self.spectrum.eigen_of.count(self.eigen) > self.roots.degree
+
+    @property
+    def _is_nested_twice(self) -> bool:
+        return self._is_repeated and not self.roots.numeric
 
     def require(self, order: int) -> None:
         """Raise an error if f has no such derivative at the roots, and note where it has."""
@@ -88,7 +97,7 @@ class RootTerms:
         numerator = sympy.numer(sympy.together(condition.lhs - condition.rhs))
         if not numerator.is_polynomial(Z):
             return [c for root in self.roots.roots for c in nonzero(numerator.xreplace({Z: root}))]
-        if self.roots.degree >= LONG and numerator.as_base_exp()[0] == Z and self.roots.q[0]:
+        if self.roots.degree > 2 and numerator.as_base_exp()[0] == Z and self.roots.q[0]:
             return nonzero(self._convert(self.roots.q[0]))  # the product of the roots, up to sign
         if self.roots.degree >= LONG and not self.roots.numeric:
             own = map(self._convert, self.roots.q)
@@ -127,6 +136,9 @@ class RootTerms:
         def terms(c: Factored, names: Names) -> list[Term]:
             if self._is_direct(order):
                 return [Term(S.One, self._direct(c, order))]
+            if self._is_gathered:
+                value = times(S.One, self._value(roots.eigenvalue, order))
+                return [Term(roots.bound.to_sympy(c), value.xreplace({Z: BOUND}))]
             if self.summed:
                 return [Term(self._convert(c), times(S.One, self._value(roots.eigenvalue, order)))]
             pairs = enumerate(names or roots.roots)
@@ -143,12 +155,17 @@ class RootTerms:
         """May the sum be built without SymPy's checks, which would read q again for each entry?"""
         if order not in self._bound_values:
             self._bound_values[order] = None
-            if self.is_long and self.spectrum.eigen_of.count(self.eigen) == self.roots.degree:
+            if self.is_long and not self._is_repeated:
                 value = self._value(self.roots.eigenvalue, order)
                 plain = not (value.expr.is_rational_function(Z) or value.expr.has(RootSum))
                 if plain and value.held is S.One:
                     self._bound_values[order] = value.expr.xreplace({Z: BOUND})
         return self._bound_values[order] is not None
+
+    @cached_property
+    def _is_gathered(self) -> bool:
+        """As `_is_direct`, for a repeated root, whose terms of all orders go into one sum."""
+        return self.is_long and self._is_repeated and not self._f.expr.has(RootSum)
 
     def _direct(self, c: Factored, order: int) -> Expr:
         field, value = self.roots.bound, self._bound_values[order]
@@ -206,7 +223,12 @@ class RootTerms:
         if not (self.summed and terms):
             return terms
         body = Add(*(term.coefficient * term.value for term in terms))
-        return [Term(S.One, RootSum(self.roots.polynomial, Lambda(Z, body)))]
+        if not self._is_gathered:
+            return [Term(S.One, RootSum(self.roots.polynomial, Lambda(Z, body)))]
+        q = self.roots.bound_polynomial
+        if all(term.value.is_rational_function(BOUND) for term in terms):
+            return [Term(S.One, RootSum(q, Lambda(BOUND, body), BOUND))]
+        return [Term(S.One, RootSum.as_given(q, body))]
 
 
 def _gathered(terms: list[Expr]) -> Expr:

@@ -77,6 +77,7 @@ class BlockSpectrum(Spectrum):
             )
             for i, q in enumerate(self._factors)
         ]
+        self._rings: dict[int, Extension] = {}
         self._parts: dict[int, PrincipalPart[Factored]] = {}
         self._known: dict[tuple[int, int], list[Coefficient[Factored]]] = {}
 
@@ -150,16 +151,28 @@ class BlockSpectrum(Spectrum):
         return self._parts[eigen]
 
     def _ring(self, eigen: int) -> Extension:
-        """Only at simple roots may a zero stay hidden: there it cannot ask for a derivative."""
-        q = self._factors[eigen]
-        lazy = bool(self._long) and len(q) > 3 and self.eigen_of.count(eigen) == len(q) - 1
-        return Extension(self.polynomials, q, lazy)
+        """Reducing modulo q pays in short loops, and where one loop has a root twice."""
+        if eigen not in self._rings:
+            q, counts = self._factors[eigen], [count[eigen] for count in self._counts.values()]
+            repeated, symbolic = sum(counts) > 1, any(c.powers for c in q)
+            if repeated:
+                lazy = symbolic and max(counts) == 1 and len(q) > 3
+            else:
+                lazy = bool(self._long) and len(q) > 3
+            self._rings[eigen] = Extension(self.polynomials, q, lazy, repeated, bool(self._long))
+        return self._rings[eigen]
 
     def _expand_at(self, eigen: int) -> PrincipalPart[Factored]:
         ring, q = self._ring(eigen), self._factors[eigen]
         modulus = self.polynomials.cleared(q) if ring.lazy else None
         singular = [i for i in range(len(self.blocks)) if eigen in self._counts[i]]
-        length = sum(self._counts[i][eigen] for i in singular)
+        # Identical parts of one loop repeat a root, but the adjugate cancels most of its pole.
+        cancelled = {
+            i: self._long[i].common_power(self.polynomials.cleared(q), self._counts[i][eigen] - 1)
+            for i in singular
+            if i in self._long
+        }
+        length = sum(self._counts[i][eigen] for i in singular) - sum(cancelled.values())
 
         def taylor(p: Coefficients, first: int = 0) -> Series[Factored]:
             orders = range(first, min(len(p), first + length))
@@ -190,11 +203,11 @@ class BlockSpectrum(Spectrum):
             if (loop := self._long.get(i)) is None:
                 numerator = taylor(self._adjugates[i][row][column])
             elif modulus is not None:
-                numerator = {0: loop.at_root(row, column, modulus)}
-            elif length == 1 and len(q) == 2:
+                numerator = dict(enumerate(loop.at_root(row, column, modulus, length)))
+            elif length == 1 and len(q) == 2 and not cancelled.get(i):
                 numerator = {0: loop.at_value(row, column, ring.root)}
             else:
-                numerator = taylor(loop.coefficients(row, column))
+                numerator = taylor(loop.coefficients(row, column), cancelled.get(i, 0))
             numerator = {j: x for j, x in numerator.items() if x}
             return combine(ring, [(numerator, inverse_determinant(i))], length)
 

@@ -7,6 +7,7 @@ each step is counted before it is done, so that each call into FLINT is short.
 
 from __future__ import annotations
 
+import itertools
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -120,15 +121,27 @@ class LongLoop:
         entry = field.factor(self._expanded(n, m, field.polynomial(z)))
         return entry / self._scale ** (self.size - 1)
 
-    def at_root(self, n: int, m: int, modulus: fmpq_mpoly) -> Factored:
-        """An entry of the adjugate in Z, a root of the modulus. It is not reduced, unless to 0."""
-        entry = self._expanded(n, m, self._z)
-        if not entry % modulus:
-            return self._field.zero
+    def at_root(self, n: int, m: int, modulus: fmpq_mpoly, length: int) -> list[Factored]:
+        """Taylor coefficients of an entry of the adjugate at Z, a root of the modulus.
+
+        They are not reduced, unless the first to 0.
+        """
+        field, entry = self._field, self._expanded(n, m, self._z)
         if self._nested:
-            return self._nested[n][m]
-        convert = self._field.factor if self._symbols else self._field.whole
-        return convert(entry) / self._scale ** (self.size - 1)
+            series = [self._nested[n][m]]
+        else:
+            convert = field.factor if self._symbols else field.whole
+            series = [convert(entry) / self._scale ** (self.size - 1)]
+        for order in range(1, length):
+            series.append(self._polynomials.slope(series[-1]) / field.number(order))
+        return series if entry % modulus else [field.zero, *series[1:]]
+
+    def common_power(self, factor: fmpq_mpoly, most: int) -> int:
+        """How often the factor divides every entry of the adjugate, up to `most` times."""
+        for n, m in itertools.product(range(self.size), repeat=2):
+            while most and self._expanded(n, m, self._z) % factor**most:
+                most -= 1
+        return most
 
     def nested_factor(self, degree: int) -> Factored | None:
         """The irreducible factor of det(z − B) of this degree, if the minors give it."""

@@ -80,7 +80,7 @@ class RootSet:
 
     @cached_property
     def bound(self) -> Symbolic:
-        """The field, if it is free, as it writes inside a sum over the roots."""
+        """The field as it writes inside a sum over the roots."""
         return self.polynomials.writing(BOUND)
 
     @cached_property

@@ -137,8 +137,8 @@ class Arranger:
 
     def _spread(self, factors: list[Expr], leading: bool) -> list[Signed]:
         rest = [x for x in factors if x is not S.One]
-        if len(rest) == 1 and rest[0].is_Add:
-            return list(self.node(rest[0]).terms)  # type: ignore[union-attr]
+        if len(rest) == 1 and rest[0].is_Add and isinstance(node := self.node(rest[0]), Sum):
+            return list(node.terms)  # a sum that has a name is a leaf instead
         return [
             self.product([x for y in rest for x in Mul.make_args(y)], leading=leading, apart=True)
         ]
