@@ -27,6 +27,8 @@ PROGRAMS = {"c": "gcc", "r": "Rscript", "matlab": "octave"}
 LANGUAGES = ["python", *(pytest.param(x, marks=needs(y)) for x, y in PROGRAMS.items())]
 ORAL, DEPOT = "[-a 0; a -b]", "[-a 0 0; a -b-c d; 0 c -d]"
 KIMURA = "[-k-2 k 1 1; k -k-2 1 1; 1 1 -k-2 k; 1 1 k -k-2]"
+EXCHANGE, GATE = "[-a a; b -b]", "[-2*a b 0; 2*a -a-b 2*b; 0 a -2*b]"
+HKY = "[-k*c-a-g k*c a g; k*u -k*u-a-g a g; u c -u-c-k*g k*g; u c k*a -u-c-k*a]"
 RATES = [
     ORAL,
     DEPOT,
@@ -36,6 +38,11 @@ RATES = [
     "[-a b 0; a -b-c 0; 0 c 0]",
     "[-a-b c d; a -c 0; b 0 -d]",
     KIMURA,
+    EXCHANGE,
+    GATE,
+    HKY,
+    "[-c 0 0; c -1/a 1/b; 0 1/a -1/b]",
+    "[-3 1; 2 -1]",
 ]
 
 
@@ -124,6 +131,80 @@ def test_other_results_agree_with_certain_digits(language):
             assert np.abs(value - wanted).max() <= 1e-12 * np.abs(wanted).max(), (F, point)
 
 
+@pytest.mark.parametrize("language", [*LANGUAGES, "lambdify"])
+def test_loops_with_rational_eigenvalues_may_be_stiff_or_run_long(language):
+    rng, cases = np.random.default_rng(2), []
+    matrices = [tm.read_matrix(B) for B in (EXCHANGE, GATE, HKY)]
+    for B in matrices:
+        rates = 10 ** rng.uniform(-7, 5, (4, len(B.free_symbols)))
+        cases.append((tm.decompose(B).exp("t"), np.c_[[1e-3, 1, 200, 1e8], rates]))
+    for B, (F, points), got in zip(matrices, cases, run(language, cases), strict=True):
+        assert entrywise(got, np.array([expm(B, arguments(F), x) for x in points])) < 1e-12, B
+
+
+def dosed(B, names, point, count):
+    """The state after doses of 1 into the first state at the times 0, 2, …, 2*(count − 1)."""
+    step, since = expm(B, names, [2, *point[1:]]), point[0] % 2
+    total = sum(np.linalg.matrix_power(step, j) for j in range(count))
+    return (expm(B, names, [since, *point[1:]]) @ total)[:, :1]
+
+
+@pytest.mark.parametrize("language", [*LANGUAGES, "lambdify"])
+def test_repeated_doses_are_right_in_each_entry(language):
+    cases, wanted = [], []
+    for text, steady in [
+        (ORAL, False),
+        (ORAL, True),
+        (DEPOT, True),
+        ("[-a 0 0; a -b 0; 0 1 0]", False),
+        ("[-a-b-1 c d; a -c 0; b 0 -d]", False),
+    ]:
+        B = tm.read_matrix(text)
+        x = sympy.Matrix(sympy.symbols(f"x:{B.rows}"))
+        lines = [
+            f"{y}' = {rate}; {y}(0) = {f'{y}(2)' if steady else 0}"
+            for y, rate in zip(x, B * x, strict=True)
+        ]
+        F, count = tm.solve("; ".join([*lines, "x0 += 1 every 2"])), len(B.free_symbols)
+        points = [
+            [t, *(1.3 + gap * np.arange(count))]
+            for t in (0, 1e-9, 2, 3.5, 9)
+            for gap in (0, 1e-11, 0.4)
+        ]
+        cases.append((F, points))
+        counts = (200 if steady else int(x[0] // 2) + 1 for x in points)
+        wanted.append([dosed(B, arguments(F), *x) for x in zip(points, counts, strict=True)])
+    for (F, _), got, right in zip(cases, run(language, cases), wanted, strict=True):
+        assert np.all(abs(got - right) <= 1e-12 * np.abs(right)), F
+
+
+@pytest.mark.parametrize("language", ["python", "lambdify"])
+def test_many_switches(language):
+    pulses = " + ".join(f"Heaviside(t - {2 * i}) - Heaviside(t - {2 * i + 1})" for i in range(10))
+    F = tm.solve(f"x' = {pulses} - (a + 1)*x + y; y' = x - y; x(0) = 0; y(0) = 0")
+    on, off = (expm(tm.read_matrix(f"[-a-1 1 {u}; 1 -1 0; 0 0 0]"), "ta", [1, 2]) for u in (1, 0))
+    (got,) = run(language, [(F, [[20, 2]])])
+    assert entrywise(got[0], np.linalg.matrix_power(off @ on, 10)[:2, 2:]) < 1e-12
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_a_complex_periodic_state(language):
+    (got,) = run(language, [(tm.solve("x' = (I - a)*x; x(0) = x(2) + 1"), [[1, 3]])])
+    assert got.item() == pytest.approx(np.exp(1j - 3) / (1 - np.exp(2j - 6)), 1e-14)
+
+
+def test_the_comment_tells_states_from_outputs():
+    code = tm.solve("x' = -k*x; C = x/V").write("c", entry="C")
+    assert "of 1 linear differential equation." in code and "outputs that follow are C." in code
+    assert "of 1 linear recurrence." in tm.solve("x(n+1) = a*x(n) + 1").code("c")
+
+
+def test_a_piece_that_is_not_taken_gives_no_warning():
+    f = from_python(tm.solve("x' = Heaviside(24 - t) - k*x; x(0) = 0").code())
+    with np.errstate(all="raise"):
+        assert f(1, 50) == pytest.approx(1 / 50, 1e-14)
+
+
 @pytest.fixture(scope="module")
 def stiff():
     F = tm.decompose("[-a 0 0 0; a -b-c d 0; 0 c -d 0; 0 b 0 -e]").exp("t")
@@ -150,7 +231,42 @@ def test_lambdify_bounds_errors_only_where_it_must(monkeypatch):
     assert seen == [(1,)]
 
 
-@pytest.mark.parametrize(("B", "most"), [("[0 1 0; 0 0 1; 0 0 0]", 14), (ORAL, 14), (KIMURA, 30)])
+@pytest.mark.parametrize(
+    "equations",
+    [
+        "x' = a*Heaviside(b - t) - x; y' = x - a*y; x(0) = 0; y(0) = 0",
+        "x' = -a*x; y' = a*x - y; x += 1 every b; x(0) = 0; y(0) = 0",
+        "x' = -a*x; y' = a*x - y; x += 1 every b; x(0) = x(b); y(0) = y(b)",
+        "x' = -a*x; y' = a*x - b*y; z = (x + 2*y)^2; x(0) = 1; y(0) = 0",
+    ],
+)
+def test_lambdify_needs_no_bounds_for_a_plain_schedule(monkeypatch, equations):
+    F = tm.solve(equations)
+    points = [(t, a, 2.1) for t in (0, 0.5, 2.0999, 2.1, 3, 6.3, 9) for a in (1, 3)]
+    wanted = [reference(F, dict(zip("tab", x, strict=True))) for x in points]
+    function = F.lambdify(list("tab"))
+    assert np.isnan(function([np.nan, 1], 1, 2)[0]).all()
+    monkeypatch.delattr(doubles._Function, "_with_bounds")
+    assert entrywise(function(*np.transpose(points)), np.array(wanted)) < 1e-12
+
+
+def test_lambdify_needs_no_balls_for_many_periods_of_a_wave(monkeypatch):
+    monkeypatch.delattr(doubles, "_by_balls")
+    B, points = tm.read_matrix("[0 1 0; 0 0 -w; 0 w 0]"), [[20, 2], [31, 3], [1e-6, 1], [0, 1]]
+    got = tm.decompose(B).exp("t").lambdify(["t", "w"])(*np.transpose(points))
+    assert entrywise(got, np.array([expm(B, "tw", x) for x in points])) < 1e-12
+
+
+@pytest.mark.parametrize(
+    ("B", "most"),
+    [
+        ("[0 1 0; 0 0 1; 0 0 0]", 14),
+        (ORAL, 14),
+        (KIMURA, 30),
+        (EXCHANGE, 14),
+        ("[-3 1; 2 -1]", 30),
+    ],
+)
 def test_short_formulas_make_short_code(B, most):
     code = tm.decompose(B).exp("t").code("c")
     assert code.count(";") <= most and "while" not in code

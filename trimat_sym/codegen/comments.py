@@ -65,9 +65,10 @@ def comment(plan: Plan, usage: str = "", first: int = 0) -> list[str]:
     def text(expr: Expr) -> str:
         return written_out(expr.xreplace(plan.arguments | {X: Symbol(matrix)}))
 
-    rows = result.shape[0]
+    rows = result.shape[0] - caption.outputs
     if caption.f is None:
-        what = f"the solution of {rows} linear differential equation{'s' * (rows > 1)}"
+        kind = "recurrence" if caption.discrete else "differential equation"
+        what = f"the solution of {rows} linear {kind}{'s' * (rows > 1)}"
     else:
         what = f"{text(caption.f.expr)} for a {rows} by {rows} matrix {matrix}"
     if caption.name:
@@ -82,8 +83,9 @@ def comment(plan: Plan, usage: str = "", first: int = 0) -> list[str]:
         }[kind]
     part = f"entry {[n + first for n in plan.index(plan.entry)]} of " if plan.entry else ""
     paragraphs = [f"Compute {part}{what}. Indices count from {first}."]
-    if caption.states:
-        paragraphs.append(f"The states are {', '.join(map(harmless, caption.states))}.")
+    if names := [harmless(x) for x in caption.states or ()]:
+        outputs = f" The outputs that follow are {', '.join(names[rows:])}." * bool(caption.outputs)
+        paragraphs.append(f"The states are {', '.join(names[:rows])}.{outputs}")
     uses = Counter(x.name for x in plan.arguments)
     renamed = [
         f"{safe} stands for {f'the {kind_of(x)} ' * (uses[x.name] > 1)}{harmless(x.name)}"
@@ -123,9 +125,9 @@ def _accuracy(plan: Plan) -> list[str]:
     methods, flows = plan.program.methods, plan.program.flows
     said = []
     if "paths" in methods:
-        said.append(
-            _PATHS.format(" and no initial value is negative" * any(x.readout for x in flows))
-        )
+        signed = ["argument"] * ("newton" in methods and bool(plan.arguments))
+        signed += ["initial value"] * any(x.readout for x in flows)
+        said.append(_PATHS.format(f" and no {' or '.join(signed)} is negative" * bool(signed)))
     if "squaring" in methods:
         said.append(
             _squaring_error(max(flows, key=lambda x: (not x.spectrum.triangular, x.spectrum.size)))

@@ -9,7 +9,7 @@ from sympy.printing.numpy import NumPyPrinter
 
 from ..formula.result import Place, Result
 from ..numerics import steps
-from ..numerics.steps import Difference, Squaring
+from ..numerics.steps import Before, Difference, Squaring
 from ..symbolic.known_functions import Known
 from .comments import comment
 from .plan import plan
@@ -19,6 +19,7 @@ from .syntax import Syntax
 _WORDS = """np math shape float complex len range reversed out tB block terms coupled spread
 halvings step shift etB unit power lone level active square""".split()
 _BUILTINS = "abs max enumerate"  # which the helpers call
+_QUIET = '@np.errstate(all="ignore")  # np.where also computes the side that it drops'
 _USAGE = "Arguments are real numbers or arrays, which are broadcast."
 
 
@@ -70,11 +71,14 @@ def python_code(result: Result, entry: Place | None = None, name: str | None = N
     body += [*syntax.body(), *syntax.results()]
     lines = ["import math", ""] * any("(math." in line for line in body) + ["import numpy as np"]
     about = comment(program, _USAGE)
-    lines += ["", "", *syntax.wrapped(f"def {program.name}({', '.join(names)}):", 0)]
+    lines += ["", ""] + [_QUIET] * any(x.has(Before) for x in program.expressions)
+    lines += syntax.wrapped(f"def {program.name}({', '.join(names)}):", 0)
     lines += [f"    {line}".rstrip() for line in (f'"""{about[0]}', *about[1:], '"""')] + body
     if program.most_nodes:  # the very functions that lambdify runs
         source = (resources.files(steps.__package__) / "differences.py").read_text("ascii")
         lines += ["", "", source[source.index("def _") :].rstrip()]
     if program.squares:
         lines += ["", "", *syntax.helper("squaring.python")]
+    if any(isinstance(x, Squaring) for x in program.steps):
+        lines += ["", "", *syntax.helper("merged.python")]
     return "\n".join(lines)

@@ -1,75 +1,152 @@
 """The sum over repeated doses, from flows, so that it stays right where rates meet.
 
 With E(s) = exp(sB), n doses of R at intervals τ leave g = Σ E(jτ)·R just after the last one. So
-(I − E(τ))·g = (I − E(nτ))·R, which is solved block by block, and the result is E(since)·g.
+(I − E(τ))·g = (I − E(nτ))·R, which is solved block by block, and the result is E(since)·g. In the
+steady state the right side is R. Otherwise the last dose is added by itself, to the sum of those
+before it: then the first interval starts from R exactly, and not from rounding errors beside it.
+
+A sink, such as an area under the curve, would make I − E(τ) singular. After dose k it gains a row
+of E(τ) times gₖ, and the sum G of gₖ over k < n solves
+(I − E(τ))·G = (n − 1)·R − E(τ)·gₙ₋₁.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from sympy import Add, Expr, S
+from sympy import Add, Expr, Matrix, Mul, S, exp, expand
 
 from ..formula.formula import Formula
 from ..formula.result import Flow, Place
-from ..formula.scalar import Repeated
-from .steps import Expm1, Steps
+from ..formula.scalar import Repeated, Scalar, X
+from ..spectrum.spectrum import Spectrum
+from .steps import Expm1, Steps, absolute
 
-Entries = Callable[[Flow, Sequence[Place]], dict[Place, Expr]]
+Cells = dict[Place, Expr]
+Column = dict[int, Expr]
+
+_CANCELLATION = 50  # a result may be this much smaller than its size
 
 
 def by_doses(
-    result: Formula, places: Sequence[Place], steps: Steps, entries: Entries
-) -> dict[Place, Expr] | None:
-    """None for other results, for long loops, and if an eigenvalue 0 makes the system singular."""
-    spectrum, f, readout = result.spectrum, result.f, result.readout
-    if not isinstance(f, Repeated) or not readout or len(readout.columns) != 1:
+    result: Formula,
+    places: Sequence[Place],
+    steps: Steps,
+    entries: Callable[[Flow, Sequence[Place]], Cells],
+) -> Cells | None:
+    """None for other results, and if a block that these entries need does not suit."""
+    spectrum, schedule, readout = result.spectrum, schedule_of(result.f), result.readout
+    if not schedule or not readout or len(readout.columns) != 1:
         return None
-    dose = {m: steps.convert(x) for m, x in readout.columns[0].items()}
+    since, period, doses = schedule
     wanted = {i for n, _ in places for i in readout.rows[n]}
-    states = {k for i in wanted for m in dose for k in spectrum.between(i, m)}
-    blocks = [x for x in spectrum.blocks if x[0] in states]
-    if any(len(x) > 2 for x in blocks) or any(x.expr == 0 for x in spectrum.eigenvalues):
+    states = {k for i in wanted for m in readout.columns[0] for k in spectrum.between(i, m)}
+    B = spectrum.source.for_doubles()
+    sinks = {m for m in states if not any((n, m) in B for n in states)}
+    blocks = [x for x in spectrum.blocks if x[0] in states - sinks]
+    if not all(_suits(spectrum, x) for x in blocks) or (sinks and doses is S.Infinity):
         return None
+    dose = {m: steps.convert(x) for m, x in readout.columns[0].items() if m in states}
     pairs = [(n, m) for n, m in spectrum.places() if n in states and m in states]
-    diagonal = spectrum.source.for_doubles()
+    sums = _Sums(steps)
 
-    def deficit(time: Expr, pairs: list[Place]) -> dict[Place, Expr]:
+    def flow(time: Expr, pairs: list[Place]) -> Cells:
+        return entries(Flow(spectrum, time, None), pairs)
+
+    def deficit(time: Expr, E: Cells) -> Cells:
         """I − E(time)."""
-        found = {
-            (n, m): int(n == m) - x
-            for (n, m), x in entries(Flow(spectrum, time, None), pairs).items()
-        }
+        found = {(n, m): int(n == m) - x for (n, m), x in E.items()}
         for n in (x[0] for x in blocks if len(x) == 1):
-            found[n, n] = -steps.let(Expm1(steps.convert(time * diagonal[n, n])), "e")
+            node = steps.let(steps.let(steps.convert(time)) * steps.convert(B[n, n]), "x")
+            found[n, n] = -steps.let(Expm1(node), "e")
         return found
 
-    one = deficit(f.period, pairs)
-    every = deficit(f.doses * f.period, [p for p in pairs if p[1] in dose])
-    g: dict[int, Expr] = {}
-    for block in blocks:
-        right = [
-            steps.let(
-                Add(*(every.get((n, m), S.Zero) * x for m, x in dose.items()))
-                - Add(*(one.get((n, m), S.Zero) * x for m, x in g.items()))
-            )
-            for n in block
-        ]
-        if len(block) == 1:
-            values = [right[0] / one[block[0], block[0]]]
-        else:
-            a, b, c, d = (steps.let(one[n, m]) for n in block for m in block)
-            det = steps.let(a * d - b * c)
-            values = [(d * right[0] - b * right[1]) / det, (a * right[1] - c * right[0]) / det]
-        g |= {n: steps.let(x, "p") for n, x in zip(block, values, strict=True)}
-    since = entries(Flow(spectrum, f.since, None), [p for p in pairs if p[0] in wanted])
-    return {
-        place: Add(
-            *(
-                steps.convert(weight) * since.get((i, m), S.Zero) * x
-                for i, weight in readout.rows[place[0]].items()
-                for m, x in g.items()
-            )
-        )
-        for place in places
-    }
+    one = flow(period, pairs)
+    system = deficit(period, one)
+    if doses is S.Infinity:
+        g = sums.solved(system, dose, blocks)
+    else:
+        span, count = (doses - 1) * period, steps.let(steps.convert(doses - 1))
+        every = deficit(span, flow(span, [p for p in pairs if p[1] in dose]))
+        earlier = sums.solved(system, {n: _row(every, n, dose) for n in states}, blocks)
+        left = {n: _row(one, n, earlier) for n in earlier}
+        if sinks:
+            G = sums.solved(system, {n: count * dose.get(n, 0) - left[n] for n in left}, blocks)
+            left |= {n: count * dose.get(n, 0) + _row(one, n, G) for n in sorted(sinks)}
+        g = {n: sums.named(dose.get(n, 0) + x) for n, x in left.items()}
+    now = flow(since, [p for p in pairs if p[0] in wanted])
+    weights = {(n, i): steps.convert(w) for n, _ in places for i, w in readout.rows[n].items()}
+    found = {i: _row(now, i, g) for i in sorted(wanted)}
+    return {(n, m): sums.checked(_row(weights, n, found)) for n, m in places}
+
+
+def schedule_of(f: Scalar) -> tuple[Expr, Expr, Expr] | None:
+    """The time since the last dose, the period, and the number of doses, which may be infinite."""
+    if isinstance(f, Repeated):
+        return f.since, f.period, f.doses
+    # A periodic steady state is a general function: exp(since·x)/(1 − exp(period·x)).
+    for pole in (x for x in Mul.make_args(f.expr) if x.is_Pow and x.exp == -1):
+        since, period = _time_in(f.expr / pole), _time_in(1 - pole.base)
+        if since is not None and period is not None:
+            return since, period, S.Infinity
+    return None
+
+
+def _time_in(x: Expr) -> Expr | None:
+    """The time, if this is exp(time·X)."""
+    if x == 1:
+        return S.Zero
+    if not isinstance(x, exp):
+        return None
+    time = x.exp.xreplace({X: S.One})
+    return time if expand(x.exp - time * X) == 0 else None
+
+
+def _suits(spectrum: Spectrum, block: list[int]) -> bool:
+    """The eigenvalue 0 would make the system singular. Three roots of numbers have a formula."""
+    symbolic = any(spectrum.source[n, m].free_symbols for n in block for m in block)
+    singular = any(spectrum.eigenvalues[spectrum.eigen_of[n]].expr == 0 for n in block)
+    return len(block) <= (3 if symbolic else 2) and not singular
+
+
+def _row(A: Cells, n: int, column: Column) -> Expr:
+    return Add(*(A.get((n, m), S.Zero) * x for m, x in column.items()))
+
+
+class _Sums:
+    """Each value has a size, which it would have if no terms cancelled on the way to it.
+
+    Only the result is held against its size: a step may well cancel to 0, as after one dose.
+    """
+
+    def __init__(self, steps: Steps) -> None:
+        self._steps = steps
+        self._sizes: dict[Expr, Expr] = {}
+
+    def _size(self, x: Expr) -> Expr:
+        if x.is_Add or x.is_Mul:
+            return x.func(*map(self._size, x.args))
+        if x.is_Pow and x.base in self._sizes:
+            return self._sizes[x.base] ** abs(x.exp) * x.base ** (x.exp - abs(x.exp))
+        return self._sizes.get(x, absolute(x))
+
+    def named(self, x: Expr) -> Expr:
+        name = self._steps.let(x, "p")
+        self._sizes[name] = self._steps.let(self._size(x), "m")
+        return name
+
+    def checked(self, x: Expr) -> Expr:
+        name = self.named(x)
+        self._steps.expect((self._sizes[name], _CANCELLATION * absolute(name)))
+        return name
+
+    def solved(self, A: Cells, right: Column, blocks: list[list[int]]) -> Column:
+        """A is block triangular, and each block is small enough for Cramer's rule."""
+        found: Column = {}
+        for block in blocks:
+            rest = Matrix([self.named(right.get(n, S.Zero) - _row(A, n, found)) for n in block])
+            own = Matrix([[self.named(A[n, m]) for m in block] for n in block])
+            det = self.named(own.det(method="laplace"))
+            values = own.adjugate(method="laplace") * rest
+            found |= {n: self.named(x / det) for n, x in zip(block, values, strict=True)}
+        return found

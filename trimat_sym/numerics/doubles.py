@@ -1,7 +1,8 @@
 """A closed form as a function of NumPy arrays. Where doubles fail, balls take over.
 
 Each point goes to the first of three ways that can vouch for it: the steps of generated code with
-a few tests, then doubles with running error bounds, then balls.
+a few tests, then doubles with running error bounds, then balls. The bound of squaring grows with
+each period of a wave, so there the closed form with its bound comes before it.
 """
 
 from __future__ import annotations
@@ -21,8 +22,9 @@ from ..support.extras import require
 from ..symbolic.balls import LOCK
 from . import squaring
 from .digits import certain
-from .quick import Quick, quick
-from .rounding import EPSILON, Estimator, Rounded, as_double
+from .flows import has_waves
+from .quick import Pieces, Quick, quick
+from .rounding import EPSILON, Estimator, Rounded, as_double, is_double
 
 _TOLERANCE, _UNDERFLOW = 5e-13, 1e-305
 _SQUARING_TOLERANCE = 5e-12  # for a bound, which the true error stays well under
@@ -47,9 +49,13 @@ class _Function:
         self._constants: dict[Expr, Any] = {}
 
     @cached_property
-    def _quick(self) -> Quick | None:
+    def _quick(self) -> Quick | Pieces | None:
         with LOCK:
             return quick(require("numpy", "lambdify"), self._result, self._symbols)
+
+    @cached_property
+    def _waves(self) -> bool:
+        return _has_waves(self._result)
 
     def __call__(self, *arguments: Any) -> Any:
         np = require("numpy", "lambdify")
@@ -57,7 +63,7 @@ class _Function:
         if any(map(np.iscomplexobj, arrays)) or not self._quick:
             return self._with_bounds(np, arrays, shape)
         size = math.prod(shape)
-        rows = [x.ravel()[0] if x.size == 1 else np.broadcast_to(x, shape).ravel() for x in arrays]
+        rows = [x.ravel()[0] if x.size == 1 else _row(np, x, shape) for x in arrays]
         # With the points along the last axis, each entry is written in one sweep.
         out, trusted = np.zeros((*self._result.shape, size)), np.empty(size, bool)
         with np.errstate(all="ignore"):
@@ -74,18 +80,26 @@ class _Function:
         return out.reshape(*shape, *self._result.shape)
 
     def _with_bounds(self, np: Any, arrays: Sequence[Any], shape: tuple[int, ...]) -> Any:
-        result, symbols = self._result, self._symbols
-        point = {x: np.broadcast_to(a, shape) for x, a in zip(symbols, arrays, strict=True)}
-        with np.errstate(all="ignore"):
-            estimate, tolerance = _estimate(
-                np, result, Estimator(np, point, self._constants), shape
-            )
-            out, trusted = estimate.value, _is_accurate(estimate, tolerance).all(axis=(-2, -1))
-        for where in map(tuple, np.argwhere(~(trusted & np.isfinite(out).all(axis=(-2, -1))))):
+        result, rows = self._result, [_row(np, x, shape) for x in arrays]
+        point, rest = dict(zip(self._symbols, rows, strict=True)), np.arange(math.prod(shape))
+        out = np.zeros((rest.size, *result.shape))
+        for closed in (True, False) if self._waves else (False,):
+            at = Estimator(np, {x: row[rest] for x, row in point.items()}, self._constants)
+            with np.errstate(all="ignore"):
+                (value, error), tolerance = _estimate(np, result, at, rest.shape, closed)
+                trusted = (error <= tolerance * abs(value) + _UNDERFLOW) & np.isfinite(value)
+            if closed and np.iscomplexobj(value):  # the formula of a real matrix may hold i
+                continue
+            out = out.astype(np.result_type(out, value), copy=False)
+            out[rest] = value
+            rest = rest[~trusted.all(axis=(-2, -1))]
+            if not rest.size:
+                break
+        for where in rest:
             exact = _by_balls(np, result, {x: point[x][where] for x in result.symbols})
             out = out.astype(np.result_type(out, exact), copy=False)
             out[where] = exact
-        return out
+        return out.reshape(*shape, *result.shape)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restored, (store_result(self._result), self._symbols)
@@ -113,6 +127,10 @@ def _arrays(np: Any, symbols: Sequence[Expr], arguments: Sequence[Any]) -> tuple
         raise InputError(f"the arguments must be numbers or matching arrays: {error}") from None
 
 
+def _row(np: Any, x: Any, shape: tuple[int, ...]) -> Any:
+    return (x if x.shape == shape else np.broadcast_to(x, shape)).ravel()
+
+
 def _stacked(np: Any, values: dict[tuple[int, int], Any], shape: tuple[int, ...]) -> Any:
     out = np.zeros(shape, complex if any(map(np.iscomplexobj, values.values())) else float)
     for place, value in values.items():
@@ -124,27 +142,38 @@ def _rounded_stack(np: Any, cells: dict[tuple[int, int], Rounded], shape: Any) -
     return Rounded(*(_stacked(np, {p: x[i] for p, x in cells.items()}, shape) for i in (0, 1)))
 
 
-def _estimate(np: Any, result: Result, at: Estimator, shape: Any) -> tuple[Rounded, float]:
-    """All entries with their errors, and how large an error may be on its entry's own scale."""
+def _has_waves(result: Result) -> bool:
     if isinstance(result, Composite):
-        return _by_parts(np, result, at, shape), _SQUARING_TOLERANCE
-    if flow := result.flow():
+        return any(map(_has_waves, [result.stable] if result.stable else result.parts))
+    flow = result.flow()
+    return bool(flow and has_waves(flow.spectrum))
+
+
+def _estimate(
+    np: Any, result: Result, at: Estimator, shape: Any, closed: bool
+) -> tuple[Rounded, float]:
+    """All entries with their errors, and how large an error may be on its entry's own scale.
+
+    With `closed`, a flow with waves is taken by its closed form.
+    """
+    if isinstance(result, Composite):
+        return _by_parts(np, result, at, shape, closed), _SQUARING_TOLERANCE
+    if (flow := result.flow()) and not (closed and has_waves(flow.spectrum)):
         return _by_squaring(np, flow, at, shape), _SQUARING_TOLERANCE
     cells = {place: at(x) for place, x in result.cells(result.places()).items()}
     # The terms that would show a closed gap, or a rate that does not decay, may be gone.
     gaps = [x for x in result.conditions() if x.is_Relational]
-    return _where_certain(
-        np, _rounded_stack(np, cells, (*shape, *result.shape)), gaps, at
-    ), _TOLERANCE
+    stack = _rounded_stack(np, cells, (*shape, *result.shape))
+    return _where_certain(np, stack, gaps, at), _SQUARING_TOLERANCE if flow else _TOLERANCE
 
 
-def _by_parts(np: Any, result: Composite, at: Estimator, shape: Any) -> Rounded:
+def _by_parts(np: Any, result: Composite, at: Estimator, shape: Any, closed: bool) -> Rounded:
     if result.stable:
-        return _estimate(np, result.stable, at, shape)[0]
+        return _estimate(np, result.stable, at, shape, closed)[0]
     known: dict[Expr, Rounded] = {}
     cells = [x for piece in result.pieces for x in piece.cells.values()]
     for k, places in result.used([*cells, *result.needs]).items():
-        value, error = _estimate(np, result.parts[k], at, shape)[0]
+        value, error = _estimate(np, result.parts[k], at, shape, closed)[0]
         known |= {slot(k, *p): Rounded(value[(..., *p)], error[(..., *p)]) for p in places}
     at, needs, whole = at.with_values(known), list(result.needs), (*shape, *result.shape)
     stacks = [
@@ -157,13 +186,9 @@ def _by_parts(np: Any, result: Composite, at: Estimator, shape: Any) -> Rounded:
         left = at(piece.until - result.caption.time)
         before = np.broadcast_to(left.value.real > 0, shape)[..., None, None]
         out = Rounded(*(np.where(before, x, y) for x, y in zip(stack, out, strict=True)))
-        if not (piece.until.is_Symbol or _is_double(piece.until)):  # rounding may choose the piece
+        if not (piece.until.is_Symbol or is_double(piece.until)):  # rounding may choose the piece
             needs.append(Ne(piece.until, result.caption.time, evaluate=False))
     return _where_certain(np, out, needs, at)
-
-
-def _is_double(x: Expr) -> bool:
-    return bool(x.is_Rational and Rational(float(x)) == x)
 
 
 def _where_certain(np: Any, x: Rounded, relations: Sequence[Basic], at: Estimator) -> Rounded:
@@ -176,7 +201,7 @@ def _where_certain(np: Any, x: Rounded, relations: Sequence[Basic], at: Estimato
         else:
             side = value.real if relation.rel_op[0] == ">" else -value.real
             exact = (
-                all(y.is_Symbol or _is_double(y) for y in relation.args) and "=" in relation.rel_op
+                all(y.is_Symbol or is_double(y) for y in relation.args) and "=" in relation.rel_op
             )
             holds = (value.imag == 0) & ((side >= 0) if exact else (side > doubt))
         error = np.where(np.asarray(holds)[..., None, None], error, np.inf)
@@ -200,10 +225,6 @@ def _by_squaring(np: Any, flow: Flow, at: Estimator, shape: Any) -> Rounded:
         out = squaring.product(out, _rounded_stack(np, right, (*shape, d, len(columns))))
         out = squaring.product(_rounded_stack(np, left, (*shape, len(rows), d)), out)
     return out
-
-
-def _is_accurate(x: Rounded, tolerance: float) -> Any:
-    return x.error <= tolerance * abs(x.value) + _UNDERFLOW
 
 
 def _by_balls(np: Any, result: Result, point: dict[Expr, Any]) -> Any:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
-from sympy import Abs, Add, Basic, Expr, Ne, S
+from sympy import Add, Basic, Expr, Ne, S
 
 from ..formula.composite import Composite, slot
 from ..formula.formula import Formula
@@ -14,7 +14,7 @@ from ..formula.result import Flow, Place, Result
 from ..spectrum.conditions import nonzero
 from .doses import by_doses
 from .flows import by_paths, by_waves
-from .steps import Before, Expm1, Let, Squaring, Steps, Test
+from .steps import Before, Expm1, Let, Squaring, Steps, Test, absolute
 
 _MOST_MODES = 4
 
@@ -24,10 +24,12 @@ class Program:
 
     def __init__(self, steps: Steps, only_squaring: bool = False) -> None:
         self.steps, self._only_squaring = steps, only_squaring
-        self.methods: set[str] = set()  # "paths", "waves", "modes", "squaring", "formula", "parts"
+        # Of "paths", "newton", "waves", "modes", "squaring", "formula" and "parts".
+        self.methods: set[str] = set()
         self.flows: list[Flow] = []
         self.conditions: list[Basic] = []
         self.maybe_complex = False
+        self.closed = False  # is a function of the matrix written out as its closed form?
         self.last: Squaring | None = None  # it overwrites the whole result
 
     def whole(self, result: Result) -> dict[Place, Expr]:
@@ -44,13 +46,14 @@ class Program:
             if result.stable:
                 return self.cells(result.stable, places)
             return self._by_parts(result, places)
-        if isinstance(result, Formula):
+        if isinstance(result, Formula) and not self._only_squaring:  # expm1 must be real
             summed = by_doses(result, places, self.steps, partial(self._read_out, result))
             if summed:
                 self.methods.add("parts")
                 self.conditions += result.function_conditions()
                 return summed
         self.methods.add("formula")
+        self.closed = True
         self.conditions += result.conditions(None if places == result.places() else places)
         pairs = (x.roots for x in result.roots() if not x.is_real_form())
         self.maybe_complex |= any(not x.numeric for x in pairs)
@@ -62,15 +65,24 @@ class Program:
         known: dict[Expr, Expr] = {}
         self.methods.add("parts" if result.parts else "formula")
         rows = [[x.cells.get(place, S.Zero) for x in result.pieces] for place in places]
-        for k, wanted in result.used(x for row in rows for x in row).items():
+        slots = _slots_in([x for row in rows for x in row], result)
+        for k, wanted in result.used(frozenset().union(*slots.values())).items():
             cells = self.cells(result.parts[k], wanted)
             known |= {slot(k, *p): steps.let(x, "p") for p, x in cells.items()}
         for need in result.needs:
             is_divisor = isinstance(need, Ne) and need.rhs == 0
             self.conditions += nonzero(result.filled(need.lhs)) if is_divisor else [need]
+
+        @cache
+        def filled(x: Expr) -> Expr:
+            if not (slots[x] and (x.is_Add or x.is_Mul)):
+                return steps.filled(x, known)
+            value = x.func(*map(filled, x.args))
+            return steps.let(steps.summed(value), "p") if x.is_Add else value
+
         values = []
         for row in rows:
-            *earlier, value = (steps.convert(x).xreplace(known) for x in row)
+            *earlier, value = map(filled, row)
             for piece, x in reversed(list(zip(result.pieces, earlier, strict=False))):
                 value = Before(*map(steps.convert, (result.caption.time, piece.until)), x, value)
             values.append(value)
@@ -107,13 +119,13 @@ class Program:
         tests: list[Test] = []
         self.flows.append(flow)
         if not self._only_squaring:
-            if found := by_paths(flow, places, steps):
-                cells, tests = found
-                self.methods.add("paths")
+            if cells := _by_modes(result, flow, places, steps):
+                self.methods.add("modes")
+            elif found := by_paths(flow, places, steps):
+                cells, tests = found.cells, found.tests
+                self.methods |= {"paths", "newton"} if found.newton else {"paths"}
             elif cells := by_waves(flow, steps):
                 self.methods.add("waves")
-            elif cells := _by_modes(result, flow, places, steps):
-                self.methods.add("modes")
         if cells and not tests:
             return cells, None
         if not cells:
@@ -121,6 +133,20 @@ class Program:
         time, entries = steps.let(steps.convert(flow.time)), flow.spectrum.source.for_doubles()
         tB = {place: time * steps.convert(x) for place, x in sorted(entries.items())}
         return cells or {}, Squaring(tB, flow.spectrum.block_numbers(), tests)
+
+
+def _slots_in(cells: list[Expr], result: Composite) -> dict[Basic, frozenset[Basic]]:
+    """For each subexpression. Pieces build on those before them, so their trees grow very fast."""
+    found: dict[Basic, frozenset[Basic]] = {}
+
+    def visit(x: Basic) -> frozenset[Basic]:
+        if x not in found:
+            found[x] = frozenset([x] if x in result.slots else []).union(*map(visit, x.args))
+        return found[x]
+
+    for cell in cells:
+        visit(cell)
+    return found
 
 
 def _by_modes(
@@ -132,7 +158,9 @@ def _by_modes(
     neither is 0, then the sum cancels only as far as the rates differ in size.
     """
     spectrum = flow.spectrum
-    if not isinstance(result, Formula) or flow.readout or spectrum.source.original:
+    if not isinstance(result, Formula) or result.flow() != flow or flow.readout:
+        return None
+    if spectrum.size < 3 or spectrum.source.original:
         return None
     rates = [x.expr for x in spectrum.eigenvalues]
     full = len(spectrum.source.entries) == spectrum.size**2
@@ -155,6 +183,6 @@ def _by_modes(
             steps.exponent(node)
             summands.append(steps.convert(c) * steps.let(Expm1(node), "e"))
         cells[n, m] = value = steps.let(Add(*summands), "p")
-        size = Add(*(Abs(x, evaluate=False) for x in summands))
-        steps.expect((size, 100 * Abs(value, evaluate=False)))
+        size = Add(*(absolute(x) for x in summands))
+        steps.expect((size, 100 * absolute(value)))
     return cells

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from functools import reduce
 from typing import Any, NamedTuple
 
-from sympy import Expr, Integral, Min, Pow, floor
+from sympy import Expr, Integral, Min, Pow, Rational, floor
 
 from ..symbolic.known_functions import BY_CLASS, rewritten
 from .digits import certain_value
@@ -127,6 +127,10 @@ def is_builtin(function: Any) -> bool:
     module = function.__module__ or ""
     found = getattr(sys.modules.get(module), function.__name__, None)
     return found is function and module.partition(".")[0] in ("sympy", "trimat_sym")
+
+
+def is_double(x: Expr) -> bool:
+    return bool(x.is_Rational and abs(x) < 1e300 and Rational(float(x)) == x)
 
 
 def as_double(number: Expr) -> float | complex:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Abs, Expr, Symbol
 
 from ..formula.result import Place
 
@@ -17,13 +17,26 @@ Test = tuple[Expr, Expr]  # passes if the first is at most the second, so never 
 class Before(sympy.Function):
     """Before(a, b, x, y) is x if a < b, and else y."""
 
+    @classmethod
+    def eval(cls, a: Expr, b: Expr, x: Expr, y: Expr) -> Expr | None:
+        return (x if a < b else y) if a.is_Number and b.is_Number else None
+
 
 class Larger(sympy.Function):
     """The maximum of two, without the attempts of SymPy's Max to order them."""
 
+    @classmethod
+    def eval(cls, a: Expr, b: Expr) -> Expr | None:
+        return max(a, b) if a.is_Number and b.is_Number else None
+
 
 class Expm1(sympy.Function):
     """exp(x) - 1, with all its digits at a small x."""
+
+
+def absolute(x: Expr) -> Expr:
+    """Without the search for a simpler form, which knows nothing of our functions."""
+    return abs(x) if x.is_Number else Abs(x, evaluate=False)
 
 
 @dataclass(frozen=True)
@@ -88,6 +101,10 @@ class Steps:
             self._names[value] = self.fresh(letter)
             self.steps.append(Let(self._names[value], value))
         return self._names[value]
+
+    def filled(self, value: Expr, slots: dict[Expr, Expr]) -> Expr:
+        """The user's expression converted, with these values of the program in its slots."""
+        return self.convert(value).xreplace(slots)
 
     def shared(self, values: Sequence[Expr]) -> list[Expr]:
         """The same values, with steps for their common subexpressions."""
