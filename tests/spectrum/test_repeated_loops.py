@@ -114,6 +114,28 @@ def test_a_queue_whose_polynomial_ends_in_a_named_sum():
     steady = F.subs({t: sympy.oo})
     assert agree(steady[:, 0], mpmath.expm(numbers(10**5 * B))[:, 0])
     assert all(condition.xreplace(POINT) == sympy.true for condition in steady.conditions)
+    text = steady.write("text")
+    assert "Root(" not in text and "are the roots of" in text
+    assert agree(tm.read_matrix(text), numbers(steady.matrix()))
+
+
+@pytest.mark.parametrize("loss", [-3, Rational(-1, 10), Rational(1, 10), 3])
+@pytest.mark.parametrize("B", [flows(4, [*row(range(4), [a, 1, 2], [1, 3, 1]), (3, 4, k)]), FIVE])
+def test_the_conditions_of_a_long_run_say_whether_it_decays(B, loss):
+    conditions = tm.decompose(B).exp(sympy.oo).conditions
+    values = POINT | {k: loss}
+    decays = max(y.real for y in mpmath.eig(numbers(B.subs(values)))[0]) < 0
+    assert all(condition.subs(values) == sympy.true for condition in conditions) == decays
+
+
+def test_a_long_discriminant_of_four_roots_stays_unexpanded():
+    rates = sympy.symbols("k1:6")
+    ring = flows(5, [(i, (i + 1) % 5, rate) for i, rate in enumerate(rates)])
+    conditions = tm.decompose(ring).exp(t).conditions
+    assert len(str(conditions)) < 1000
+    for values, apart in ([1, 2, 3, 4, 5], True), ([0, 1, 1, 2, 3], False):
+        point = dict(zip(rates, values, strict=True))
+        assert all(condition.subs(point) == sympy.true for condition in conditions) == apart
 
 
 def test_the_printed_formula_of_a_long_loop_is_proved():

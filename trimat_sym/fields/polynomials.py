@@ -24,6 +24,7 @@ Coefficients = Sequence[Factored]
 
 _TRIALS = 3  # points at which a polynomial may show that it is irreducible
 _FEW_GENERATORS = 7  # with Z
+_READABLE = 200  # terms of a condition on four roots or more; SymPy substitutes slowly in more
 _FACTORING = 200  # steps for each term of a polynomial that FLINT must factor
 
 
@@ -169,7 +170,9 @@ class Polynomials:
         if factor.powers == self.z.powers:
             return set(field.factor(q.subs({self._name: 0})).powers)
         if is_short(q, atom.poly, self._index):
-            return set(field.factor(q.resultant(atom.poly, self._name)).powers)
+            found = set(field.factor(q.resultant(atom.poly, self._name)).powers)
+            if len(modulus) <= 4 or all(x.length <= _READABLE for x in found):
+                return found
         own = list(map(field.to_sympy, modulus))
         slope = self.at(self.derivative(modulus), self.z)
         if [a for a in slope.powers if self.holds_z(a)] == [atom]:
@@ -217,16 +220,16 @@ class Extension:
         modulus: Coefficients,
         lazy: bool = False,
         repeated: bool = False,
-        long: bool = False,
+        shared: bool = False,
     ) -> None:
         self.lazy = lazy  # must long polynomials stay as they are, unreduced and nested?
         self._polynomials, self._modulus, self._field = polynomials, modulus, polynomials.field
         self.zero, self.one, self.number = self._field.zero, self._field.one, self._field.number
         self.root = -modulus[0] if len(modulus) == 2 else polynomials.z
         self._numeric = len(self._field.generators.expressions) == 1
-        # The series at a repeated root of a long loop cancel a lot, which nested sums would hide.
+        # The series at a root that long loops share cancel a lot, which nested sums would hide.
         few = len(self._field.generators.expressions) <= _FEW_GENERATORS
-        self._expands = long and repeated and few and len(modulus) == 2
+        self._expands = shared and few and len(modulus) == 2
         # At a repeated root, a hidden zero would ask for a derivative of f that is not needed.
         self._residues = polynomials.residues(modulus) if lazy and repeated else None
 

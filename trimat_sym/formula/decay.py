@@ -12,14 +12,17 @@ from collections.abc import Sequence
 import sympy
 from sympy import Abs, Basic, Dummy, Expr, Gt, I, Lt, Mul, Poly, S
 
+from ..fields.exact import field_for
 from ..fields.roots import roots_of
 from ..fields.zero import is_zero
+from ..recursions.resolvent import adjugate
 from ..support.errors import UndecidedError
 from ..symbolic.assumptions import Assumptions
 from ..symbolic.balls import Evaluator, precision
 
 _BITS = (128, 1024, 16384)
 _HURWITZ_TERMS = 60  # with more in q, its minors are too long, and the roots are named instead
+_MINOR_SYMBOLS = 200
 
 
 class Persists(Exception):
@@ -94,13 +97,14 @@ def roots_decay(q: Sequence[Expr], steps: bool, assumptions: Assumptions) -> lis
         verb = "oscillates"
     terms = sum(len(y.args) for c in q for y in Mul.make_args(c))
     long = terms * (len(q) - 4) > _HURWITZ_TERMS  # the minors grow with the degree, from 4 on
-    if long or any(c.has(I) or (c.is_number and not c.is_real) for c in q):
+    is_complex = any(c.has(I) or (c.is_number and not c.is_real) for c in q)
+    tests = None if long or is_complex else _hurwitz(_from_disc(q) if steps else q, assumptions)
+    if tests is None:
         decays = ratio_decays if steps else rate_decays
         if all(c.is_number for c in q):
             return [c for root in roots_of(list(q)) for c in decays(root, assumptions)]
         sides = [(Abs(z), 1) if steps else (sympy.re(z), 0) for z in roots_of(list(q))]
         return [Lt(*x, evaluate=False) for x in sides]
-    tests = _hurwitz(_from_disc(q) if steps else q)
     return [c for x in tests for c in positive(x, assumptions, verb, verb)]
 
 
@@ -116,12 +120,25 @@ def _from_disc(q: Sequence[Expr]) -> list[Expr]:
     ]
 
 
-def _hurwitz(q: Sequence[Expr]) -> list[Expr]:
-    """What must be positive, by Liénard and Chipart: the coefficients and every other minor."""
+def _hurwitz(q: Sequence[Expr], assumptions: Assumptions) -> list[Expr] | None:
+    """What must be positive, by Liénard and Chipart: the coefficients and every other minor.
+
+    None if a minor whose sign is open is too long to be read, or for SymPy to factor.
+    """
     degree, a = len(q) - 1, q[::-1]
 
     def cell(i: int, j: int) -> Expr:
         return a[k] if 0 <= (k := 2 * j - i + 1) <= degree else S.Zero
 
-    minors = (sympy.Matrix(k, k, cell).det(method="berkowitz") for k in range(degree - 1, 1, -2))
-    return [*a, *minors]
+    sizes = range(degree - 1, 1, -2)
+    if degree <= 3 or all(c.is_number for c in q):
+        return [*a, *(sympy.Matrix(k, k, cell).det(method="berkowitz") for k in sizes)]
+    field, tests = field_for(q), list(a)
+    for k in reversed(sizes):
+        rows = [{j: field.convert(cell(i, j)) for j in range(k)} for i in range(k)]
+        minor = adjugate(field, rows)[0][0] * field.number((-1) ** k)
+        if minor.size <= _MINOR_SYMBOLS:
+            tests.append(field.to_sympy(minor))
+        elif assumptions.sign(field.to_sympy(minor)) != 1:
+            return None
+    return tests

@@ -17,7 +17,7 @@ import sympy
 from sympy import Add, Basic, Expr, Lambda, Mul, S
 
 from ..fields.polynomials import Z
-from ..fields.roots import RootSum, coefficients_of
+from ..fields.roots import BOUND, RootSum, coefficients_of
 from ..fields.zero import is_zero
 from ..spectrum.conditions import distinct, nonzero
 from ..support.errors import DomainError, InputError, UndecidedError
@@ -181,16 +181,20 @@ class LongRun(Result):
         rest: list[Expr] = []
         modes: dict[Mode, list[Expr]] = {}
         for eigen, order, x in formula.coefficients(*place):
-            coefficient = spectrum.field.to_sympy(x)
             if roots := spectrum.root_sets.get(eigen):
                 q, scale = coefficients_of(roots.polynomial), speed * roots.eigenvalue / Z
                 scaled = (c / q[-1] * scale ** (roots.degree - j) * Z**j for j, c in enumerate(q))
-                body = coefficient * f.expr.diff(X, order).xreplace({X: roots.eigenvalue})
-                term = RootSum(roots.polynomial, Lambda(Z, body))
+                at_root = f.expr.diff(X, order).xreplace({X: roots.eigenvalue})
+                if formula.root_terms[eigen].is_long and not at_root.has(RootSum):
+                    body = roots.bound.to_sympy(x) * at_root.xreplace({Z: BOUND})
+                    term = RootSum.as_given(roots.bound_polynomial, body)
+                else:
+                    body = spectrum.field.to_sympy(x) * at_root
+                    term = RootSum(roots.polynomial, Lambda(Z, body))
                 modes.setdefault(Mode(steps, Add(*scaled)), []).append(term)
                 continue
             at, value = spectrum.eigenvalues[eigen].expr, formula.value(eigen, order)
-            term = coefficient * value.expr * value.held
+            term = spectrum.field.to_sympy(x) * value.expr * value.held
             if is_zero(at - 1 if steps else at):
                 rest.append(term)
             else:

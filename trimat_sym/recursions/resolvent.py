@@ -62,7 +62,7 @@ def reciprocal(ring: Ring[E], a: Series[E], first: E, length: int) -> Series[E]:
 
 
 class PrincipalPart(Generic[E]):
-    """The coefficients at one eigenvalue, which occurs `length` times, in the blocks `singular`."""
+    """The coefficients at one eigenvalue, a pole of order `length` at most, in `singular`."""
 
     def __init__(
         self,

@@ -159,7 +159,8 @@ class BlockSpectrum(Spectrum):
                 lazy = symbolic and max(counts) == 1 and len(q) > 3
             else:
                 lazy = bool(self._long) and len(q) > 3
-            self._rings[eigen] = Extension(self.polynomials, q, lazy, repeated, bool(self._long))
+            shared = sum(eigen in self._counts[i] for i in self._long) > 1
+            self._rings[eigen] = Extension(self.polynomials, q, lazy, repeated, shared)
         return self._rings[eigen]
 
     def _expand_at(self, eigen: int) -> PrincipalPart[Factored]:
@@ -172,7 +173,12 @@ class BlockSpectrum(Spectrum):
             for i in singular
             if i in self._long
         }
-        length = sum(self._counts[i][eigen] for i in singular) - sum(cancelled.values())
+        orders: dict[int, int] = {}  # of the pole; they add up only along a path
+        for i in singular:
+            first = self.blocks[i][0]
+            before = (e for j, e in orders.items() if self.reaches(first, self.blocks[j][0]))
+            orders[i] = self._counts[i][eigen] - cancelled.get(i, 0) + max(before, default=0)
+        length = max(orders.values())
 
         def taylor(p: Coefficients, first: int = 0) -> Series[Factored]:
             orders = range(first, min(len(p), first + length))

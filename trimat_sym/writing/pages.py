@@ -40,8 +40,8 @@ def sum_form(result: Result, notation: Notation, places: Sequence[Place], whole:
         for name, x in short.definitions
     ]
     after: list[Block] = [prose("where", essential=True), Equations(rows)] if rows else []
+    conditions = roots.name_loose_roots(result.conditions(None if whole else places))
     after += roots.definitions("and" if rows else "where")
-    conditions = result.conditions(None if whole else places)
     pairs = [(x.terms, [-y if x.decays else y for y in x.names]) for x in short.pairs]
     said = in_roots(roots.in_words(conditions), [*roots.named, *pairs])
     return Written(cells, list(map(short.condition, said)), after=after)

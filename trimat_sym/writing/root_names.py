@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from itertools import combinations
 
-from sympy import Basic, Expr, Function, Ne, Symbol, count_ops
+from sympy import Abs, Basic, Expr, Function, Lt, Ne, Symbol, count_ops, re
 
 from ..fields.atoms import Atom, Factored, Unexpanded
 from ..fields.exact import Symbolic
 from ..fields.polynomials import Z
 from ..fields.resultants import Discriminant, Resultant
-from ..fields.roots import BOUND
+from ..fields.roots import BOUND, Root
 from ..formula.result import Place, Result
 from ..formula.root_terms import RootTerms
 from ..formula.terms import Arranged
@@ -40,6 +40,9 @@ class RootNames:
         self.named: list[Named] = []
         self._polynomials: list[Expr] = []  # q(s)
         self._nested: dict[Expr, Expr] = {}  # their values, where those are nested
+        self._loose: list[
+            tuple[Sequence[Expr], Expr, Sequence[Expr]]
+        ] = []  # names, q(s), its terms
         self._parts: list[tuple[Node, ...]] = []
         for terms in (x for x in possible if id(x) in used):
             roots = terms.roots
@@ -93,11 +96,27 @@ class RootNames:
             for x in conditions
         ]
 
+    def name_loose_roots(self, conditions: Sequence[Basic]) -> list[Basic]:
+        """With names for the roots that only conditions speak of, as those of a long run do."""
+        names: dict[Expr, Expr] = {}
+        sides = (x.lhs for x in conditions if isinstance(x, Lt) and x.lhs.func in (re, Abs))
+        for q in dict.fromkeys(x.args[0].args[1:] for x in sides if type(x.args[0]) is Root):
+            if self._variable is Z:
+                self._variable = Symbol(self._notation.fresh("szr"))
+            stem = self._notation.fresh(["lambda", *ROOT_LETTERS])
+            own = [Symbol(f"{stem}_{i}") for i in range(1, len(q))]
+            names |= {Root(i, *q): name for i, name in enumerate(own)}
+            self._loose.append((own, Function(self._notation.fresh("qpr"))(self._variable), q))
+        return [x.xreplace(names) for x in conditions] if names else list(conditions)
+
     def definitions(self, lead: str) -> list[Block]:
         blocks: list[Block] = []
         node = self._notation.node
-        for (terms, names), head in zip(self.named, self._polynomials, strict=True):
-            coefficients = list(map(terms.roots.field.to_sympy, terms.roots.q))
+        summed = [
+            (names, head, list(map(terms.roots.field.to_sympy, terms.roots.q)))
+            for (terms, names), head in zip(self.named, self._polynomials, strict=True)
+        ]
+        for names, head, coefficients in [*summed, *self._loose]:
             if head in self._nested:
                 q = node(self._nested[head])
             else:
