@@ -16,7 +16,7 @@ import sympy
 from sympy import Add, Basic, Dummy, Expr, ImmutableMatrix, Ne, Rel, S
 
 from ..fields.zero import is_zero
-from ..spectrum.conditions import distinct, nonzero
+from ..spectrum.conditions import distinct, nonzero, not_implied, pole_conditions
 from ..spectrum.system import System
 from ..support.errors import DomainError
 from ..support.notes import option
@@ -161,13 +161,30 @@ class Composite(Result):
             yield from ((factor * x, y) for x, y in inner)
 
     def conditions(self, places: Sequence[Place] | None = None) -> tuple[Basic, ...]:
-        cells = self._cells_at(self.places() if places is None else places)
-        used = self.used([*cells, *self.needs])
+        places = self.places() if places is None else places
+        used = self.used([*self._cells_at(places), *self.needs])
         found = [c for k, wanted in used.items() for c in self.parts[k].conditions(wanted)]
         for need in self.needs:
             is_divisor = isinstance(need, Ne) and need.rhs == 0
             found += nonzero(self.filled(need.lhs)) if is_divisor else [need]
-        return distinct(self.caption.assumptions.open(found))
+        found = [*self._output_conditions(places), *found]
+        return distinct(self.caption.assumptions.open(not_implied(found)))
+
+    def _output_conditions(self, places: Sequence[Place]) -> list[Basic]:
+        """V ≠ 0 for the output c/V, as in a `Formula`: unless the rates divide by V too."""
+        rows, outputs = len(self.caption.states or ()), self.caption.outputs
+        if not (rows and outputs):
+            return []
+
+        def poles(among: Iterable[Place]) -> list[Basic]:
+            summands = (x for cell in self._cells_at(among) for x in self._summands(cell))
+            return pole_conditions(factor for factor, rest in summands if rest is not S.One)
+
+        # `in_intervals` repeats the rows.
+        states = [p for p in self.places() if p[0] % rows < rows - outputs]
+        known = poles(states) + pole_conditions(x for p in self.parts for x in p.ingredients())
+        own = poles(p for p in places if p not in states)
+        return [x for x in own if x not in known and not x.has(*self.caption.times)]
 
     def subs(self, values: Mapping[Expr, Expr]) -> Composite:
         def put(x: Expr) -> Expr:

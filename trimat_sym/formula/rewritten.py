@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from flint import acb
-from sympy import Basic, Expr, Pow
+from sympy import Basic, Expr
 
-from ..spectrum.conditions import distinct, nonzero
+from ..spectrum.conditions import distinct, pole_conditions
 from ..symbolic.balls import Evaluator
 from .formula import Formula
 from .result import Place, Result, RootNaming
@@ -35,8 +35,8 @@ class Rewritten(Result):
         if not self._better:
             return self.formula.conditions(places)
         wanted = self.places() if places is None else places
-        own = _poles(self.formula.ingredients())
-        new = _poles([self._better[p] for p in wanted if p in self._better])
+        own = pole_conditions(self.formula.ingredients())
+        new = pole_conditions([self._better[p] for p in wanted if p in self._better])
         kept = self.formula.conditions([p for p in wanted if p not in self._better])
         return distinct([*self.caption.assumptions.open(c for c in new if c not in own), *kept])
 
@@ -61,8 +61,3 @@ class Rewritten(Result):
         if (n, m) in self._better:
             return super().ball(n, m, evaluate)
         return self.formula.ball(n, m, evaluate)
-
-
-def _poles(expressions: list[Expr]) -> list[Basic]:
-    quotients = (p for x in expressions for p in x.atoms(Pow) if p.exp.is_negative)
-    return [c for p in sorted(quotients, key=str) for c in nonzero(p.base)]

@@ -84,7 +84,7 @@ class Scalar:
             if (value := continuation(smooth, {X: at}, order)) is None:
                 raise self.undefined(at, order)
             below = [d for s in sorted(value.free_symbols, key=str) for d in divisors(value, s)]
-        conditions = tuple(c for d in below for c in nonzero(d))
+        conditions = tuple(c for d in below for c in nonzero(_numerator(d)))
         return Value(value, conditions=conditions, continued=singular)
 
     def require_real(self, at: Expr) -> None:
@@ -361,6 +361,14 @@ def _at(expr: Expr, at: Expr) -> Expr:
     if expr.has(sympy.Derivative, sympy.Subs, sympy.Piecewise):
         return expr.subs(X, at)
     return guards.substitute(expr, {X: at})
+
+
+def _numerator(divisor: Expr) -> Expr:
+    """d + r for 1 − (1 − d)/(1 + r). What is dropped is 0 only where f or B has no value."""
+    quotients = (p for p in divisor.atoms(Pow) if p.exp.is_negative)
+    if _is_rational_function(divisor) and any(p.free_symbols for p in quotients):
+        return sympy.numer(sympy.together(divisor))
+    return divisor
 
 
 def _chosen_pieces(expr: Expr, at: Expr) -> Expr:

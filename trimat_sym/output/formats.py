@@ -22,6 +22,7 @@ from ..writing.json import Strings, as_json, assumed_fields, matrix_fields
 from ..writing.latex import as_latex, as_standalone
 from ..writing.pages import Layout, formula_document, numbers_document
 from ..writing.text import as_text
+from .spans import in_decimals
 from .tables import TABLES, write_table
 from .widths import points
 
@@ -91,7 +92,9 @@ def write_result(result: Result, request: Request, remarks: Remarks | None = Non
     if request.digits is not None and request.format in _PAGES:
         stacked, intervals = result.in_intervals()
         wanted = [(n + i * result.shape[0], m) for i in range(len(intervals)) for n, m in places]
-        numbers = dict(zip(wanted, decimals(stacked, wanted, request.digits), strict=True))
+        starts = [start for start, _ in intervals for _ in places]
+        values = in_decimals(stacked, wanted, request.digits, starts)
+        numbers = dict(zip(wanted, values, strict=True))
     elif request.digits is not None:
         numbers = dict(zip(places, decimals(result, places, request.digits), strict=True))
     if request.format not in _PAGES:

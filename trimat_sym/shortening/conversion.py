@@ -38,6 +38,8 @@ class Reader:
     def _read(self, expr: Any) -> Term:
         if expr.is_Rational:
             return Term(fmpq(expr.p, expr.q))
+        if expr.is_Add and (scale := _scale_of_span(expr)) != 1:
+            return self(scale) * total(self(x / scale) for x in expr.args)
         if expr.is_Add or expr.is_Mul:
             return (total if expr.is_Add else product)(map(self, expr.args))
         if expr.is_Pow and not guards.is_huge(expr):
@@ -54,6 +56,20 @@ class Reader:
             return single(Call(expr.func, list(map(self, expr.args)), name))
         plain = expr.is_Symbol or expr.is_NumberSymbol or expr.is_Float or isinstance(expr, Root)
         return single(Atom(expr, f"x{len(self._terms):04}", not plain))
+
+
+def _scale_of_span(expr: Expr) -> Expr:
+    """The number that SymPy has multiplied into t − 12n or n + 1, for a count n of doses."""
+    terms = [x.as_coeff_Mul(rational=True) for x in expr.args if not x.is_number]
+    counted = [c for c, x in terms if any(map(_is_count, Mul.make_args(x)))]
+    plain = [c for c, x in terms if x.is_Symbol]
+    if len(counted) != 1 or len(plain) > 1 or len(terms) > 1 + len(plain):
+        return sympy.S.One
+    return abs([*plain, *counted][0])
+
+
+def _is_count(expr: Expr) -> bool:
+    return isinstance(expr, sympy.floor | sympy.Min) and expr.has(sympy.floor)
 
 
 def _is_plain_call(expr: Expr) -> bool:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import sympy
-from sympy import Add, Basic, Expr, Mul, Ne
+from sympy import Add, Basic, Dummy, Expr, Gt, Mul, Ne, Pow
 
 from ..fields.atoms import Polynomial
 from ..fields.exact import Symbolic
@@ -55,6 +55,24 @@ def nonzero(expr: Expr) -> list[Basic]:
     if not expr.free_symbols:
         return [] if is_zero(expr) is False else [_unequal(expr)]
     return [] if isinstance(expr, sympy.exp) or expr.is_zero is False else [_unequal(expr)]
+
+
+def pole_conditions(expressions: Iterable[Expr]) -> list[Basic]:
+    """The conditions for what these divide by."""
+    quotients = (p for x in expressions for p in x.atoms(Pow) if p.exp.is_negative)
+    return [c for p in sorted(quotients, key=str) for c in nonzero(p.base)]
+
+
+def not_implied(conditions: Sequence[Basic]) -> list[Basic]:
+    """Without those such as exp(−τ/2) ≠ 1, where τ > 0 is among them."""
+    signed = (x.lhs for x in conditions if isinstance(x, Gt) and x.lhs.is_Symbol and x.rhs == 0)
+    positive = {x: Dummy(positive=True) for x in signed}
+
+    def follows(x: Basic) -> bool:
+        concerned = isinstance(x, Ne) and not x.free_symbols.isdisjoint(positive)
+        return concerned and not nonzero((x.lhs - x.rhs).xreplace(positive))
+
+    return [x for x in conditions if not follows(x)]
 
 
 def _unequal(expr: Expr) -> Basic:

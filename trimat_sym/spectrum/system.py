@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from sympy import Dummy, Expr
+from sympy import Dummy, Expr, Symbol
 
 from ..support.errors import DomainError
 from ..symbolic import guards
@@ -89,6 +89,7 @@ class System:
 
         def change(x: Expr) -> Expr:
             if not guards.is_finite(new := guards.substitute(x, values)):
+                x = x.xreplace({state(n): Symbol(name) for n, name in enumerate(self.states)})
                 raise DomainError(f"the term {x} of the equations is undefined at these values")
             return new
 

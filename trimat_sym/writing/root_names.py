@@ -5,7 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from itertools import combinations
 
-from sympy import Abs, Basic, Expr, Function, Lt, Ne, Symbol, count_ops, re
+from sympy import (
+    Abs,
+    Basic,
+    Dummy,
+    Expr,
+    Function,
+    Lt,
+    Ne,
+    Pow,
+    S,
+    Symbol,
+    cancel,
+    count_ops,
+    exp,
+    re,
+)
 
 from ..fields.atoms import Atom, Factored, Unexpanded
 from ..fields.exact import Symbolic
@@ -148,7 +163,28 @@ def in_roots(conditions: Sequence[Basic], named: Sequence[Named]) -> Sequence[Ba
             for condition in gap_conditions(terms.spectrum, norm):
                 if condition.has(Resultant) or count_ops(condition) > _LONG_CONDITION:
                     meaning.setdefault(condition, said)
+        for condition in conditions:
+            # A name is not tied to one root, and f needs the same of each.
+            if (general := _at_any_root(condition, roots)) is not None:
+                meaning.setdefault(condition, [general.xreplace({Z: name}) for name in names])
     return distinct(x for c in conditions for x in meaning.get(c, [c]))
+
+
+def _at_any_root(condition: Basic, roots: RootSet) -> Basic | None:
+    """exp(τZ) ≠ 1, if it says that of one of the roots."""
+    if not (isinstance(condition, Ne) and isinstance(condition.lhs, exp) and condition.rhs == 1):
+        return None
+    marks = {x: Dummy() for x in roots.roots[0].atoms(Pow) if x.exp is S.Half}
+    for root in roots.roots:
+        if isinstance(root, Root):
+            period = condition.lhs.exp / root
+        else:  # SymPy may have multiplied the period into the root's terms
+            period = cancel(condition.lhs.exp.xreplace(marks) / root.xreplace(marks))
+        if not period.has(Root, *marks.values()) and count_ops(period) < count_ops(
+            condition.lhs.exp
+        ):
+            return Ne(exp(period * Z), 1, evaluate=False)
+    return None
 
 
 def _is_discriminant(atom: Atom) -> bool:

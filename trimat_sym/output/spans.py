@@ -1,0 +1,106 @@
+"""Decimals in which the time since a dose, a switch or the start stays together.
+
+exp(−0.7076·(t − 12n)) is as good at any time. In exp(8.491·n − 0.7076·t), two roundings differ by
+more and more. So each such span is one symbol while the numbers are rounded. This is for
+pages only: wherever SymPy rebuilds the result, it multiplies the rounded rate into the span.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import sympy
+from sympy import Add, Dummy, Expr, S
+
+from ..fields.polynomials import Z
+from ..fields.roots import BOUND, RootSum
+from ..formula.composite import Composite, Piece
+from ..formula.result import Caption, Place, Result
+from ..numerics.decimals import decimals
+
+
+def in_decimals(
+    result: Result, places: Sequence[Place], digits: int, starts: Sequence[Expr | None]
+) -> list[Expr]:
+    """As `decimals`. `starts` has for each place the time from which its formula holds."""
+    t = result.caption.time
+    if not (result.caption.is_column and t is not None and t.is_Symbol and t in result.symbols):
+        return decimals(result, places, digits)
+    result.check_size(places)
+    spans, entries = _Spans(t, starts), result.entries(places)
+    masked = list(map(spans.masked, entries, starts))
+    if not spans.symbols:
+        return decimals(result, places, digits)
+    cells = Piece(dict(zip(places, masked, strict=True)))
+    plain = Composite(result.shape, Caption(), [], [cells], extra_symbols=result.symbols)
+    meaning = {symbol: t - origin for origin, symbol in spans.symbols.items()}
+    return [_restored(x, meaning) for x in decimals(plain, places, digits)]
+
+
+class _Spans:
+    """Each step puts origin + span for some t, which changes no value whatever the origin is."""
+
+    def __init__(self, t: Expr, starts: Sequence[Expr | None]) -> None:
+        self._t, self._switches = t, {x for x in starts if x is not None and x.is_Rational}
+        self.symbols: dict[Expr, Expr] = {}  # for t − origin, by the origin
+
+    def masked(self, expr: Expr, start: Expr | None) -> Expr:
+        if expr.has(sympy.Integral, sympy.Piecewise) or any(
+            x.poly.free_symbols_in_domain for x in expr.atoms(RootSum)
+        ):
+            return expr  # their numbers stay exact
+        if expr.has(sympy.floor):
+            return expr.replace(lambda x: x.is_Add, self._since_dose)
+        return self._since(expr, start)
+
+    def _span(self, origin: Expr) -> Expr:
+        return self.symbols.setdefault(origin, Dummy(real=True))
+
+    def _since_dose(self, expr: Expr) -> Expr:
+        """For a multiple of t − first − period·n, where n counts the doses."""
+        counts = [x for x in expr.atoms(sympy.Min) if x.has(sympy.floor)]
+        steps = expr.atoms(sympy.floor)
+        if len(steps) != 1 or len(counts) > 1:
+            return expr
+        step, n = steps.pop(), Dummy()
+        count, first = [*counts, step][0], self._zero(step.args[0])
+        linear = expr.xreplace({count: n})
+        if first is None or not (linear.has(self._t) and linear.is_polynomial(self._t, n)):
+            return expr
+        period, slope = 1 / step.args[0].diff(self._t), linear.diff(self._t)
+        if sympy.expand(linear - slope * (self._t - first - period * n)) != 0:
+            return expr
+        return slope * self._span(first + period * count)
+
+    def _since(self, expr: Expr, start: Expr | None) -> Expr:
+        """From the start of the interval, or else from where all exponents are 0."""
+        powers = [x for x in expr.atoms(sympy.exp, sympy.Pow) if self._is_linear(x.exp)]
+        zeros = {self._zero(x.exp) for x in powers}
+        if start is None and len(zeros) == 1 and not zeros & {1, -1}:  # 2^(n + 1) is no span
+            (start,) = zeros
+        if start is None or start == 0 or not start.is_Rational or not powers:
+            return expr
+        later, origins = {self._t: start + self._span(start)}, {start, *self._switches}
+        sums = (x for x in expr.atoms(Add) if self._is_linear(x) and self._zero(x) in origins)
+        shifted = [*(x for x in powers if x.base.is_number), *sums]
+        return expr.xreplace({x: x.xreplace(later) for x in shifted})
+
+    def _is_linear(self, expr: Expr) -> bool:
+        """In the time, with numbers or roots as its coefficients?"""
+        return expr.free_symbols - {Z, BOUND} == {self._t} and self._zero(expr) is not None
+
+    def _zero(self, expr: Expr) -> Expr | None:
+        """The time at which it is 0, if it is linear."""
+        if not expr.is_polynomial(self._t) or (slope := expr.diff(self._t)).has(self._t):
+            return None
+        return sympy.cancel(-expr.xreplace({self._t: S.Zero}) / slope) if slope != 0 else None
+
+
+def _restored(expr: Expr, meaning: dict[Expr, Expr]) -> Expr:
+    """Unevaluated, or SymPy would multiply the rounded rate into the span."""
+    if expr in meaning or not expr.has(*meaning):
+        return meaning.get(expr, expr)
+    args = [_restored(x, meaning) for x in expr.args]
+    if expr.is_Add or expr.is_Mul or expr.is_Pow or isinstance(expr, sympy.Function):
+        return expr.func(*args, evaluate=False)
+    return expr.func(*args)
