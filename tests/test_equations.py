@@ -101,3 +101,16 @@ def test_bad_equations(trimat, text, message):
 def test_bad_arguments(arguments, message):
     with pytest.raises(tm.InputError, match=message):
         tm.solve_ode(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("A(n+1) = 2*A(n); c = 3*A", "A is a sequence and needs an index"),
+        ("x' = -k*x; x *= 0.1 every 24", "a reset is not read"),
+        ("x' = -k*x; x = 0 every tau", "a reset is not read"),
+    ],
+)
+def test_what_cannot_be_read_is_named(text, message):
+    with pytest.raises(tm.InputError, match=message):
+        tm.solve(text)

@@ -21,7 +21,7 @@ from .reading.argument_types import (
 )
 from .reading.assumptions import read_options
 from .reading.containers import is_frame, names_of
-from .reading.equations import read_system_at, time_name
+from .reading.equations import read_system, time_name
 from .reading.files import read_statements
 from .reading.matrices import read_problem
 from .reading.objects import read_value
@@ -59,7 +59,7 @@ def solve(
     vocabulary = Vocabulary.of([t], assumptions)
     with LOCK:
         given = equations if is_sympy(equations) else read_statements(equations, table.encoding)
-        system, later = read_system_at(given, time_name(t), vocabulary, at)
+        system, later = read_system(given, time_name(t), vocabulary, at)
         vocabulary.require_assumed()
         result = solve_system(system)
     for x in sorted(later.keys() & set(system.unknowns) - result.symbols, key=str):

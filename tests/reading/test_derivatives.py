@@ -12,7 +12,7 @@ d(dx/dt)/dt; D(D(x)); D^2(x); diff(x(t), t, 2); x⁽²⁾; x^(2)(t); x(t)''; d²
 
 
 def read(text):
-    return read_system(Text(text), "t", Vocabulary())
+    return read_system(Text(text), "t", Vocabulary())[0]
 
 
 @pytest.mark.parametrize(

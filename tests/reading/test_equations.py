@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from sympy import Eq, Heaviside
 
 import trimat_sym as tm
-from trimat_sym.reading.equations import read_system, read_system_at
+from trimat_sym.reading.equations import read_system
 from trimat_sym.reading.tokens import Text
 from trimat_sym.reading.vocabulary import Vocabulary
 from trimat_sym.spectrum.system import Condition, Dose, System, state
@@ -18,7 +18,7 @@ x, y, u = (sp.Function(name) for name in "xyu")
 
 
 def read(given):
-    return read_system(Text(given) if isinstance(given, str) else given, "t", Vocabulary())
+    return read_system(Text(given) if isinstance(given, str) else given, "t", Vocabulary())[0]
 
 
 def start(*values):
@@ -139,7 +139,7 @@ def test_recurrences(equations):
 
 def test_values_go_in_before_linearity_is_checked():
     text = Text("x' = -k*x - V*x/(1 + x)")
-    system, later = read_system_at(text, "t", Vocabulary(), "V=0,t=oo,x_0=2")
+    system, later = read_system(text, "t", Vocabulary(), "V=0,t=oo,x_0=2")
     assert system.matrix == {(0, 0): -k} and later == {t: sp.oo, sp.Symbol("x_0"): 2}
 
 

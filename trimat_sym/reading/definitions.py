@@ -54,8 +54,13 @@ def without_definitions(model: Model) -> Model:
     model = replace(model, statements=tuple(others)).mapped(put_in)
     states = model.orders or sequences(model)
     outputs = (x._replace(right=values[name]) for name, x in defined.items())
-    used = (x for x in outputs if x.right.has(Running) or calls(x.right, states))
-    return replace(model, outputs=tuple(used))
+
+    def uses_states(expr: Expr) -> bool:
+        # A sequence without its index counts, so that it is reported and not dropped.
+        bare = any(x.name in states for x in expr.free_symbols)
+        return bool(bare or expr.has(Running) or calls(expr, states))
+
+    return replace(model, outputs=tuple(x for x in outputs if uses_states(x.right)))
 
 
 def sequences(model: Model) -> list[str]:

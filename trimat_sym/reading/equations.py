@@ -40,15 +40,10 @@ def time_name(t: object) -> str:
     return name
 
 
-def read_system(given: Any, time: str, vocabulary: Vocabulary) -> System:
-    """From a `Text` or from SymPy objects."""
-    return read_system_at(given, time, vocabulary, None)[0]
-
-
-def read_system_at(
-    given: Any, time: str, vocabulary: Vocabulary, at: Any
+def read_system(
+    given: Any, time: str, vocabulary: Vocabulary, at: Any = None
 ) -> tuple[System, dict[Expr, Expr]]:
-    """The system with the values `at`, and those of them that must wait for its solution."""
+    """From a `Text` or SymPy objects: the system at the values `at`, and those that must wait."""
     read = _text_model if isinstance(given, Text) else sympy_model
     model, chains = chains_of(without_definitions(read(given, time, vocabulary)))
     assumptions = vocabulary.assumptions

@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import sympy
@@ -50,6 +51,8 @@ def parse_model(
         if _is_dose(tokens):
             jumps += _jumps(tokens, parser, fault)
             continue
+        if any(a.text == "every" and b.kind in ("name", "number") for a, b in pairwise(tokens)):
+            raise fault("only a dose can be repeated, as in x += D every tau; a reset is not read")
         if tokens[0].text in CONSTANTS and tokens[1:2] and tokens[1].kind == "=":
             raise fault(f"{tokens[0].text} cannot be defined; choose another name")
         reader = parser(tokens)
