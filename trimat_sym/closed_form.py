@@ -15,10 +15,10 @@ from .models.calculus.derivatives import derivative
 from .models.calculus.integrals import integral
 from .models.calculus.values import at_values
 from .models.markov.stochastic import note_negative_probabilities
-from .numerics.decimals import decimals
 from .numerics.doubles import numpy_function
 from .output.formats import LANGUAGES, Request, write_result
 from .output.plots import plot
+from .output.spans import in_decimals
 from .reading.argument_types import Entry, Index, ScalarLike, Selection, SymbolLike, Values
 from .reading.indices import place, selection
 from .reading.objects import read_value
@@ -252,7 +252,7 @@ class ClosedForm(Handle):
         with LOCK:
             result = self._result if subs is None else self.subs(subs)._result
             key = (slice(None), slice(None)) if entry is None else entry
-            return self._select(key, lambda places: decimals(result, places, digits))
+            return self._select(key, lambda places: in_decimals(result, places, digits))
 
     def lambdify(self, args: SymbolLike | Iterable[SymbolLike]) -> Callable[..., Any]:
         """A NumPy function of these symbols or names, accurate also where eigenvalues meet.

@@ -1,5 +1,8 @@
 """Pages of doses and steady states: their decimals at late times, and their conditions."""
 
+import csv
+import json
+
 import mpmath
 import pytest
 import sympy
@@ -117,3 +120,20 @@ def test_a_pole_of_f_is_given_without_a_denominator():
     F = tm.decompose("[1-a-m a; 0 1-d]").apply("1/(1 - x/(1+r))")
     determinant = (sympy.eye(2) * (1 + r) - sympy.Matrix([[1 - a - m, a], [0, 1 - d]])).det()
     assert {x.lhs - x.rhs for x in F.conditions} == set(sympy.factor(determinant).args)
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "x(2020) = 5",
+        "x(0) = 0; x += 5 at 2020",
+        "x(0) = 0; x += 5 every 202",
+        "x(0) = 0; x += 5 at 2020, 3000",
+    ],
+)
+def test_evalf_json_and_csv_are_as_good_at_a_late_time(rest):
+    S = tm.solve(f"x' = -0.31234*x; {rest}")
+    (cell,) = json.loads(S.write("json", digits=4))["matrix"][0]
+    row = list(csv.reader(S.write("csv", digits=4).splitlines()))[1]
+    for formula in (S.evalf(4)[0], sympy.sympify(cell), sympy.sympify(row[1])):
+        assert abs(formula.subs(t, 2021) / (5 * mpmath.exp(-0.31234)) - 1) < 1e-3

@@ -11,7 +11,6 @@ from sympy import Basic, S
 from ..codegen import LANGUAGES
 from ..formula.result import Place, Result
 from ..models.equations.systems import without_outputs
-from ..numerics.decimals import decimals
 from ..numerics.digits import certain_value
 from ..spectrum.spectrum import Spectrum
 from ..support.errors import InputError
@@ -96,7 +95,7 @@ def write_result(result: Result, request: Request, remarks: Remarks | None = Non
         values = in_decimals(stacked, wanted, request.digits, starts)
         numbers = dict(zip(wanted, values, strict=True))
     elif request.digits is not None:
-        numbers = dict(zip(places, decimals(result, places, request.digits), strict=True))
+        numbers = dict(zip(places, in_decimals(result, places, request.digits), strict=True))
     if request.format not in _PAGES:
         cells = numbers or result.cells(places)
         rows, columns = ([entry[0]], [entry[1]]) if entry else map(range, result.shape)

@@ -1,8 +1,8 @@
 """Decimals in which the time since a dose, a switch or the start stays together.
 
 exp(−0.7076·(t − 12n)) is as good at any time. In exp(8.491·n − 0.7076·t), two roundings differ by
-more and more. So each such span is one symbol while the numbers are rounded. This is for
-pages only: wherever SymPy rebuilds the result, it multiplies the rounded rate into the span.
+more and more. So each such span is one symbol while the numbers are rounded. The result is
+unevaluated: a value for t can be put in, but arithmetic may multiply the rate into the span.
 """
 
 from __future__ import annotations
@@ -20,9 +20,10 @@ from ..numerics.decimals import decimals
 
 
 def in_decimals(
-    result: Result, places: Sequence[Place], digits: int, starts: Sequence[Expr | None]
+    result: Result, places: Sequence[Place], digits: int, starts: Sequence[Expr | None] = ()
 ) -> list[Expr]:
-    """As `decimals`. `starts` has for each place the time from which its formula holds."""
+    """As `decimals`. For intervals that were stacked, `starts` says when each place's begins."""
+    starts = starts or [None] * len(places)
     t = result.caption.time
     if not (result.caption.is_column and t is not None and t.is_Symbol and t in result.symbols):
         return decimals(result, places, digits)
@@ -45,6 +46,10 @@ class _Spans:
         self.symbols: dict[Expr, Expr] = {}  # for t − origin, by the origin
 
     def masked(self, expr: Expr, start: Expr | None) -> Expr:
+        if isinstance(expr, sympy.Piecewise) and (ends := self._ends(expr)):
+            self._switches |= {x for x in ends if x.is_Rational}
+            pieces = zip(expr.args, [start, *ends], strict=True)
+            return sympy.Piecewise(*((self.masked(x, since), when) for (x, when), since in pieces))
         if expr.has(sympy.Integral, sympy.Piecewise) or any(
             x.poly.free_symbols_in_domain for x in expr.atoms(RootSum)
         ):
@@ -52,6 +57,13 @@ class _Spans:
         if expr.has(sympy.floor):
             return expr.replace(lambda x: x.is_Add, self._since_dose)
         return self._since(expr, start)
+
+    def _ends(self, pieces: Expr) -> list[Expr]:
+        """Of the intervals of a schedule, which are written t < end."""
+        tests = [when for _, when in pieces.args[:-1]]
+        strict = (sympy.StrictLessThan, sympy.StrictGreaterThan)
+        plain = all(isinstance(x, strict) and x.lts == self._t for x in tests)
+        return [x.gts for x in tests] if plain else []
 
     def _span(self, origin: Expr) -> Expr:
         return self.symbols.setdefault(origin, Dummy(real=True))

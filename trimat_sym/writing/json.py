@@ -24,6 +24,9 @@ class Strings:
         return self._arranger.names(symbol).name
 
     def __call__(self, expr: Basic) -> str:
+        if isinstance(expr, sympy.Piecewise):  # whole, SymPy would rebuild the decimals in it
+            pieces = (f"({self(x)}, {self._test(when)})" for x, when in expr.args)
+            return f"Piecewise({', '.join(pieces)})"
         if isinstance(expr, Expr):
             return self._style.flat(self._arranger.node(expr)).code
         if isinstance(expr, sympy.Rel):
@@ -35,6 +38,11 @@ class Strings:
         else:
             return str(expr)
         return f"{name}({', '.join(map(self, expr.args))})"
+
+    def _test(self, when: Basic) -> str:
+        if isinstance(when, sympy.StrictLessThan):
+            return f"{self(when.lhs)} < {self(when.rhs)}"
+        return self(when)
 
 
 def matrix_fields(rows: Sequence[Sequence[Expr]], conditions: Iterable[Basic]) -> dict[str, Any]:
