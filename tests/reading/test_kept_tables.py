@@ -128,7 +128,7 @@ def test_sums_over_roots_read_back():
 
 
 def test_what_a_table_cannot_hold_is_said(trimat, tmp_path):
-    assert "Ne(a, b)" in trimat("exp", "[-a 0; a -b]", "--format", "csv").err
+    assert "provided that a != b" in trimat("exp", "[-a 0; a -b]", "--format", "csv").err
     assert "mbeddable" in trimat("generator", "[.9 .1; 0 1]", "--format", "csv").err
     assert trimat("exp", "[1]", "--format", "xlsx").status == 2
     assert "--format xlsx" in trimat("exp", "[1]", "-o", tmp_path / "a.xlsx").err
@@ -181,3 +181,17 @@ def test_a_table_that_does_not_read_back_says_so(trimat):
     with pytest.raises(tm.InputError):
         tm.read_matrix(run.out)
     assert not trimat("power", "[1 0; a 2]", 1, "--format", "csv").err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        (["solve", "examples/oral.ode"], "provided that V != 0, ka != ke"),
+        (["exp", "[-a 0; a -b]", "--assume", "a > b"], " a > b"),
+        (["power", "[0 1; 0 0]", "n"], "n = 0, 1, 2, ..."),
+        (["generator", "[1-p p; 0 1]"], "1 - p > 0, -log(1 - p) >= 0"),
+    ],
+)
+def test_the_notes_on_a_table_spell_relations_as_text_does(trimat, arguments, said):
+    assert said in trimat(*arguments).out
+    assert said in trimat(*arguments, "--format", "csv").err

@@ -19,6 +19,7 @@ from ..writing.derivation import theta_document, theta_table
 from ..writing.document import Document
 from ..writing.json import Strings, as_json, assumed_fields, matrix_fields
 from ..writing.latex import as_latex, as_standalone
+from ..writing.notation import Notation
 from ..writing.pages import Layout, formula_document, numbers_document
 from ..writing.text import as_text
 from .spans import in_decimals
@@ -106,7 +107,7 @@ def write_result(result: Result, request: Request, remarks: Remarks | None = Non
             provisos = [("the table holds provided that", conditions), ("it assumes", assumed)]
             said = [*(x for x in provisos if x[1]), *remarks.statements]
             names = None if entry else result.caption.states
-            return write_table(request.format, matrix, names, said)
+            return write_table(request.format, matrix, names, said, Notation.of(result))
         fields = matrix_fields(matrix, conditions)
         states, count = result.caption.states, result.caption.outputs
         if states and 0 < count < len(states):  # "matrix" and "states" are of the states alone

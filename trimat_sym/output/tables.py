@@ -12,8 +12,10 @@ from ..reading.options import FOUND_OUT
 from ..reading.vocabulary import Vocabulary
 from ..support.errors import TrimatError
 from ..support.notes import Note, note, option
-from ..writing.json import Strings
+from ..writing.notation import Notation
+from ..writing.plain import Plain
 from ..writing.tables import as_csv, as_xlsx, entry_texts
+from ..writing.text import relation_text
 
 TABLES = ("csv", "xlsx")
 
@@ -23,11 +25,13 @@ def write_table(
     matrix: Sequence[Sequence[Expr]],
     states: Sequence[str] | None,
     statements: Sequence[tuple[str, Sequence[Basic]]],
+    notation: Notation,
 ) -> str | bytes:
     square = len(matrix) == len(matrix[0])
     content = (as_csv if format == "csv" else as_xlsx)(entry_texts(matrix), states, square)
     for words, items in statements:
-        note(f"{words} {', '.join(map(Strings(), items))}".strip())
+        said = (relation_text(notation.relation(x), Plain()) for x in items)
+        note(f"{words} {', '.join(said)}".strip())
     plain = not states and all(x.is_Number for row in matrix for x in row)
     if square and not plain and (fault := _reading_fault(content, len(matrix), states)):
         note(f"this table does not read back as it is ({fault}); {option('format', 'json')} does")

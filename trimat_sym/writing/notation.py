@@ -148,7 +148,7 @@ class Notation:
         """What the user assumed, on which the formula may rest; then what else must hold."""
         assumptions = self.caption.assumptions
         assumed = assumptions.said_of(self.symbols)
-        items = [self._relation(x, as_given=True) for x in assumed]
+        items = [self.relation(x, as_given=True) for x in assumed]
         blocks: list[Block] = [Relations("assuming that", items)] if items else []
         if assumptions.positive and any(x.is_positive for x in self.symbols):
             others = "other " * bool(assumptions.facts)
@@ -172,10 +172,10 @@ class Notation:
             blocks.append(Relations(f"{lead} no two of these are equal:", items))
             conditions, lead = [c for c in conditions if not isinstance(c, sympy.Ne)], "and that"
         if conditions:
-            blocks.append(Relations(lead, [self._relation(c) for c in conditions]))
+            blocks.append(Relations(lead, [self.relation(c) for c in conditions]))
         return blocks
 
-    def _relation(self, condition: Basic, as_given: bool = False) -> Relation:
+    def relation(self, condition: Basic, as_given: bool = False) -> Relation:
         if isinstance(condition, sympy.Contains):
             return Relation(self.node(condition.args[0]), _SETS.get(condition.args[1], "in N"))
         sums = isinstance(condition, sympy.Ne) and condition.rhs.is_Add and condition.lhs.is_Add

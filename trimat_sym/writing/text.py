@@ -111,13 +111,14 @@ class _Page:
         return [*_wrapped(f"{self._flat(grid.title)} =", "# "), *result]
 
     def _relations(self, block: Relations) -> list[str]:
-        items = (self._glued(self._relation(item)) for item in block.items)
+        items = (self._glued(relation_text(item, self.style)) for item in block.items)
         return _wrapped(f"{block.lead} {', '.join(items)}", "# ")
 
-    def _relation(self, item: Relation) -> str:
-        right = "" if item.right is None else self._flat(item.right)
-        sign = _SIGNS.get(item.sign, item.sign)
-        return f"{self._flat(item.left)} {sign} {right}".rstrip()
+
+def relation_text(item: Relation, style: Plain) -> str:
+    right = "" if item.right is None else style.flat(item.right).code
+    sign = _SIGNS.get(item.sign, item.sign)
+    return f"{style.flat(item.left).code} {sign} {right}".rstrip()
 
 
 def _wrapped(words: str, prefix: str) -> list[str]:
