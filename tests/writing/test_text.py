@@ -60,3 +60,12 @@ def test_an_integer_past_pythons_printing_limit(trimat):
     (entry,) = json.loads(trimat("power", "[10]", 5000, "--format", "json").out)["matrix"][0]
     assert entry == "1" + "0" * 5000
     assert trimat("power", "[7]", 9000).status == 0
+
+
+def test_a_list_of_zeros_says_that_all_entries_are_zero(trimat):
+    leaking = "[-a-k 1 0 0 0; a -1-b 1 0 0; 0 b -2 1 0; 0 0 1 -2 1; 0 0 0 1 -1]"
+    assert "; all its entries are 0." in trimat("exp", leaking, "--at", "t=oo").out
+    zero, identity = (tm.decompose([[0] * 13] * 13).power(p).write() for p in (1, 0))
+    assert "; all its entries are 0." in zero and "not listed" not in zero
+    assert "; entries that are not listed are 0." in identity
+    assert tm.read_matrix(zero).tolist() == [[0] * 13] * 13

@@ -23,9 +23,10 @@ def matrix_blocks(
     """
     size, name = notation.size, Indexed(head, ())
     columns = notation.columns if title else size  # without a title, it is the given matrix
-    shown = {place for place, cell in cells.items() if cell is not ZERO}
-    shown |= {(n, n) for n in range(min(size, columns))}
-    rest = "; entries that are not listed are 0." if len(shown) < size * columns else "."
+    nonzero = {place for place, cell in cells.items() if cell is not ZERO}
+    shown = nonzero | {(n, n) for n in range(min(size, columns))}  # which tells a reader the size
+    zeros = "entries that are not listed are 0" if nonzero else "all its entries are 0"
+    rest = f"; {zeros}." if len(shown) < size * columns else "."
     equal: dict[object, list[Place]] = {}
     style, whole, saved = Plain(), 0, 0
     for place in sorted(shown):
