@@ -186,3 +186,21 @@ def test_a_refused_power_reports_no_repair(trimat):
     said = trimat("power", LOOP, "-1", "--repair").err
     assert "runs forward" in said
     assert "Repaired" not in said
+
+
+@pytest.mark.parametrize(
+    ("P", "reason"),
+    [
+        (
+            "[0 1 0; 0 0 1; 1 0 0]",
+            "the probability from state 1 to state 1 is 0, but any rates leave some chance of",
+        ),
+        (
+            "[.8 .2 0; 0 .7 .3; .1 0 .9]",
+            "there is a path from state 1 to state 3, but its probability is 0",
+        ),
+    ],
+)
+def test_a_probability_of_zero_that_no_rates_give(P, reason):
+    verdict = tm.embedding(P)
+    assert verdict.embeddable is False and reason in verdict.reason

@@ -130,6 +130,8 @@ def _closed_path(spectrum: Spectrum, lines: str) -> str:
     for n, m in spectrum.places():
         if m not in spectrum.rows[n]:
             way = transition(spectrum.source, (n, m), lines)
+            if n == m:
+                return f"the probability {way} is 0, but any rates leave some chance of staying"
             return f"there is a path {way}, but its probability is 0"
     return ""
 
