@@ -188,9 +188,7 @@ class Composite(Result):
 
     def subs(self, values: Mapping[Expr, Expr]) -> Composite:
         def put(x: Expr) -> Expr:
-            if not guards.is_finite(new := guards.substitute(x, values)):
-                raise DomainError("the result is undefined at these values")
-            return new
+            return guards.defined_at(x, values, "the result")
 
         caption = self.caption.subs(values)
         pieces = []

@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 from sympy import Expr, S
 
-from ..support.errors import DomainError
 from ..symbolic import guards
 
 Weights = dict[int, Expr]  # a row of L or a column of R, without its zeros
@@ -44,8 +43,6 @@ def first_states(count: int, offset: int = 0) -> tuple[Weights, ...]:
 
 
 def _substituted(line: Weights, values: Mapping[Expr, Expr]) -> Weights:
-    new = {n: guards.substitute(x, values) for n, x in line.items()}
-    for n, x in new.items():
-        if not guards.is_finite(x):
-            raise DomainError(f"the initial value or weight {line[n]} is undefined at these values")
+    what = "the initial value or weight {}"
+    new = {n: guards.defined_at(x, values, what) for n, x in line.items()}
     return {n: x for n, x in new.items() if x != 0}

@@ -166,7 +166,7 @@ class Exponential(Scalar):
         return Value(factor * value if order else value)
 
     def subs(self, values: Mapping[Expr, Expr]) -> Scalar:
-        return exponential(_substituted(self.time, values, "the time"))
+        return exponential(guards.defined_at(self.time, values, "the time, {},"))
 
     @property
     def collapses(self) -> bool:
@@ -224,7 +224,9 @@ class Logarithm(Scalar):
 
     def subs(self, values: Mapping[Expr, Expr]) -> Scalar:
         branches = tuple((guards.substitute(value, values), k) for value, k in self.branches)
-        return logarithm(self.branch, branches, _substituted(self.time, values, "the time"))
+        return logarithm(
+            self.branch, branches, guards.defined_at(self.time, values, "the time, {},")
+        )
 
 
 @dataclass(frozen=True)
@@ -275,7 +277,7 @@ class PowerFunction(Scalar):
         return Value(value, conditions=(whole if order else sympy.Ge(p, 0),))
 
     def subs(self, values: Mapping[Expr, Expr]) -> Scalar:
-        return power(_substituted(self.exponent, values, "the exponent"))
+        return power(guards.defined_at(self.exponent, values, "the exponent, {},"))
 
 
 @dataclass(frozen=True)
@@ -296,7 +298,7 @@ class Repeated(Scalar):
 
     def subs(self, values: Mapping[Expr, Expr]) -> Scalar:
         parts = self.since, self.period, self.doses
-        return repeated(*(_substituted(x, values, "the schedule") for x in parts))
+        return repeated(*(guards.defined_at(x, values, "the schedule, {},") for x in parts))
 
 
 RULES = {f.rule: f for f in (Scalar, Exponential, Logarithm, PowerFunction, Repeated)}
@@ -348,13 +350,6 @@ def _in_lowest_terms(expr: Expr) -> Expr:
 
 def is_undefined(f: Scalar) -> bool:
     return any(call.has(X) for call in f.expr.atoms(AppliedUndef))
-
-
-def _substituted(expr: Expr, values: Mapping[Expr, Expr], what: str) -> Expr:
-    result = guards.substitute(expr, values)
-    if not guards.is_finite(result):
-        raise DomainError(f"{what}, {expr}, is undefined at these values")
-    return result
 
 
 def _at(expr: Expr, at: Expr) -> Expr:

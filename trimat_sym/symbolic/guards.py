@@ -9,6 +9,7 @@ import sympy
 from sympy import Add, Basic, Expr, Mul, Pow, Rational, S
 
 from ..support import limits
+from ..support.errors import DomainError
 from .primes import prime_powers
 
 READABLE_DIGITS = 60
@@ -108,3 +109,10 @@ def substitute(expr: Basic, values: Mapping[Expr, Expr]) -> Basic:
     if not all(map(is_finite, args)):  # or 1/(1 + 1/0) would come out as 0
         return S.NaN
     return power(*args) if expr.is_Pow else call(expr.func, *args)
+
+
+def defined_at(expr: Expr, values: Mapping[Expr, Expr], what: str) -> Expr:
+    """As `substitute`, with an error if that is not finite. In `what`, {} is the expression."""
+    if not is_finite(new := substitute(expr, values)):
+        raise DomainError(f"{what.format(expr)} is undefined at these values")
+    return new

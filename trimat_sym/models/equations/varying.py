@@ -44,9 +44,7 @@ class Problem(NamedTuple):
 
     def subs(self, values: Mapping[Expr, Expr]) -> Problem:
         def put(x: Expr) -> Expr:
-            if not guards.is_finite(new := guards.substitute(x, values)):
-                raise DomainError(f"the term {x} of the equations is undefined at these values")
-            return new
+            return guards.defined_at(x, values, "the term {} of the equations")
 
         forcing, initial = tuple(map(put, self.forcing)), tuple(map(put, self.initial))
         return Problem(self.B.subs(values), forcing, put(self.t), put(self.start), initial)
