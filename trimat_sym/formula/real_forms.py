@@ -43,7 +43,7 @@ def split(expr: Expr, variable: Expr, x: Parts) -> Parts | None:
         above, below = _QUOTIENTS[expr.func]
         upper = split(above(expr.args[0]), variable, x) if above else (S.One, S.Zero)
         lower = split(below(expr.args[0]), variable, x)
-        return upper and lower and _product(upper, _power(lower, -1))
+        return upper and lower and _product(upper, complex_power(lower, -1))
     if expr.is_Pow and not expr.base.has(variable):
         if (inner := split(expr.exp, variable, x)) is None:
             return None
@@ -59,7 +59,7 @@ def split(expr: Expr, variable: Expr, x: Parts) -> Parts | None:
         return Add(*(even for even, _ in args)), Add(*(odd for _, odd in args))
     if expr.is_Mul:
         return reduce(_product, args)
-    return _power(args[0], int(expr.exp)) if expr.is_Pow else _ADDITION[expr.func](*args[0])
+    return complex_power(args[0], int(expr.exp)) if expr.is_Pow else _ADDITION[expr.func](*args[0])
 
 
 def angle_of(a: Expr, omega: Expr) -> Expr:
@@ -83,11 +83,12 @@ def _product(a: Parts, b: Parts) -> Parts:
     return a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]
 
 
-def _power(base: Parts, n: int) -> Parts:
+def complex_power(base: Parts, n: int) -> Parts:
+    """The parts of (even + i·odd)ⁿ."""
     even, odd = base
     if n < 0:
         square = even**2 + odd**2
-        even, odd = _power((even, -odd), -n)
+        even, odd = complex_power((even, -odd), -n)
         return even * square**n, odd * square**n
     terms = [(-1) ** (j // 2) * comb(n, j) * even ** (n - j) * odd**j for j in range(n + 1)]
     return Add(*terms[::2]), Add(*terms[1::2])

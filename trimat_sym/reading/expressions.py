@@ -23,7 +23,7 @@ from ..support.errors import LimitError, TrimatError
 from ..support.notes import note, option
 from ..symbolic import guards
 from ..symbolic.known_functions import BY_NAME, FUNCTIONS
-from .tokens import SUPERSCRIPTS, Text, Token, tokenize
+from .tokens import SUPERSCRIPTS, Text, Token, entry_tokens
 from .vocabulary import CONSTANTS, NOT_FINITE, Vocabulary, decimal
 
 _FROM_SUPERSCRIPT = str.maketrans(SUPERSCRIPTS + "⁻", "0123456789-")
@@ -324,5 +324,4 @@ def parse(
     """The one expression that the text, or a stretch of it, holds."""
     if end is None and _DECIMAL.fullmatch(text.content, start):  # most cells of most tables
         return decimal(text.content[start:])
-    tokens = [t for t in tokenize(text.content, start, end, False) if t.kind != "newline"]
-    return Parser(text, tokens, vocabulary, dialect).whole()
+    return Parser(text, entry_tokens(text.content, start, end), vocabulary, dialect).whole()

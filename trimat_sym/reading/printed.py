@@ -18,7 +18,7 @@ from ..support.errors import InputError
 from ..symbolic import guards
 from .expressions import Dialect, Parser, unquote
 from .shapes import from_grid
-from .tokens import NAME, Text, Token, tokenize
+from .tokens import NAME, Text, Token, entry_tokens
 from .vocabulary import Vocabulary
 
 FORMAT = 1  # of the JSON
@@ -208,7 +208,7 @@ class _Results(Parser):
         end: int | None = None,
         known: dict[Any, Expr] | None = None,
     ) -> None:
-        tokens = [x for x in tokenize(text.content, start, end, False) if x.kind != "newline"]
+        tokens = entry_tokens(text.content, start, end)
         super().__init__(text, tokens, vocabulary, Dialect(functions=True))
         self._known = known or {}
 

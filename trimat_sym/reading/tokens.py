@@ -82,6 +82,11 @@ def tokenize(
     return tokens
 
 
+def entry_tokens(content: str, start: int = 0, end: int | None = None) -> list[Token]:
+    """Of one expression, which has no comments and may run over several lines."""
+    return [x for x in tokenize(content, start, end, comments=False) if x.kind != "newline"]
+
+
 def items(texts: Iterable[str]) -> list[str]:
     """The parts of comma-separated lists. A comma in brackets separates nothing."""
     parts = (part for text in texts for part in re.split(r",(?![^()]*\))", text))

@@ -11,10 +11,10 @@ from typing import Any
 
 import sympy
 from flint import fmpq, fmpq_mpoly_ctx
-from sympy import Add, Dummy, Expr, Mul, Rational, S, gamma
+from sympy import Add, Dummy, Expr, Mul, S, gamma
 
 from ...reading.rules import INDICES
-from ...symbolic.constructors import as_expr
+from ...symbolic.constructors import as_expr, number
 
 _MOST_TERMS = 4000
 _HIGHEST = 200
@@ -46,20 +46,20 @@ def factors(x: Expr) -> tuple[Expr, dict[Expr, int]]:
         upper, lower = _reduced(*(_squares_dropped(p, signs, ring) for p in (upper, lower)))
     if upper == 0:
         return S.Zero, {}
-    number, found = S.One, {}
+    constant, found = S.One, {}
     for polynomial, side in ((upper, 1), (lower, -1)):
         content, parts = polynomial.factor()
-        number *= _rational(content) ** side
+        constant *= number(content) ** side
         for part, e in parts:
             terms = part.to_dict().items()
-            expr = Add(*(_rational(c) * Mul(*map(pow, atoms, map(int, es))) for es, c in terms))
+            expr = Add(*(number(c) * Mul(*map(pow, atoms, map(int, es))) for es, c in terms))
             found[expr] = side * int(e)
-    return number, found
+    return constant, found
 
 
 def factored(x: Expr) -> Expr:
-    number, found = factors(x)
-    return Mul(number, *(base**e for base, e in found.items()))
+    constant, found = factors(x)
+    return Mul(constant, *(base**e for base, e in found.items()))
 
 
 def vanishes(x: Expr) -> bool:
@@ -69,10 +69,6 @@ def vanishes(x: Expr) -> bool:
 def is_rational(x: Expr) -> bool:
     """As a function of the indices."""
     return bool(x.is_rational_function(*INDICES)) and not x.has(sympy.Indexed)
-
-
-def _rational(c: Any) -> Expr:
-    return Rational(int(c.p), int(c.q))
 
 
 def _flattened(x: Expr, atoms: dict[Expr, Dummy]) -> Any:
@@ -110,8 +106,8 @@ def _flattened(x: Expr, atoms: dict[Expr, Dummy]) -> Any:
 
 
 def prime_bases(x: Expr) -> dict[Expr, int]:
-    number, found = factors(x)
-    return found | {as_expr(p): int(e) for p, e in sympy.factorrat(number, limit=1000).items()}
+    constant, found = factors(x)
+    return found | {as_expr(p): int(e) for p, e in sympy.factorrat(constant, limit=1000).items()}
 
 
 def _fraction(x: Any, variables: dict[Dummy, Any], ring: Any) -> tuple[Any, Any]:

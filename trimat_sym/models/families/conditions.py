@@ -31,8 +31,8 @@ def _divisors(x: Expr) -> Iterator[Expr]:
             yield part.args[0]
 
 
-def undefined_at(x: Expr, first: int, last: int | None = None) -> int | None:
-    """The least N in first..last at which x is found to be undefined."""
+def undefined_at(x: Expr, first: int) -> int | None:
+    """The least N ≥ first at which x is found to be undefined."""
     candidates = set(range(first, first + _SCANNED))
     for divisor in _divisors(x):
         try:
@@ -48,7 +48,7 @@ def undefined_at(x: Expr, first: int, last: int | None = None) -> int | None:
         if argument.free_symbols == {N} and (slope := argument.coeff(N)).is_negative:
             edge = int(-argument.subs(N, 0) / slope)
             candidates |= {edge, edge + 1, edge + 2}
-    inside = (n for n in sorted(candidates) if n >= first and (last is None or n <= last))
+    inside = (n for n in sorted(candidates) if n >= first)
     return next((n for n in inside if not _is_defined(x, n)), None)
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from math import comb
 
 import flint
 import sympy
@@ -16,6 +15,7 @@ from ...fields.polynomials import Z
 from ...fields.roots import Root, coefficients_of
 from ...fields.zero import is_zero, sign
 from ...formula.formula import Formula
+from ...formula.real_forms import complex_power
 from ...formula.result import Place, Result, RootNaming
 from ...formula.root_terms import RootTerms
 from ...formula.scalar import logarithm
@@ -167,8 +167,7 @@ def _parts(expr: Expr, x: Expr, y: Expr) -> tuple[Expr, Expr]:
     (a, b), n = _parts(expr.base, x, y), int(expr.exp)
     if n < 0:
         a, b, n = a / (a**2 + b**2), -b / (a**2 + b**2), -n
-    terms = [(-1) ** (j // 2) * comb(n, j) * a ** (n - j) * b**j for j in range(n + 1)]
-    return sympy.Add(*terms[::2]), sympy.Add(*terms[1::2])
+    return complex_power((a, b), n)
 
 
 def simplest(entry: Expr) -> Expr:
