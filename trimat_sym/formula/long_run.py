@@ -1,20 +1,19 @@
 """The limit of a result as the time grows.
 
 An entry is split into modes, the terms of one eigenvalue each, and a rest. The terms at the
-eigenvalue 0 (for steps, 1) belong to the rest. Each mode must decay or cancel, which leaves the
-limit of the rest. It stays right where eigenvalues meet: the entry's Laplace transform has no poles
-but those of its modes, so the conditions need not keep them apart. Each entry is decided when it is
-asked for, since one may converge though another does not.
+eigenvalue 0 (for steps, 1) belong to the rest. `settling` finds the limit from these. It stays
+right where eigenvalues meet: the entry's Laplace transform has no poles but those of its modes, so
+the conditions need not keep them apart. Each entry is decided when it is asked for, since one may
+converge though another does not.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import sympy
-from sympy import Add, Basic, Expr, Lambda, Mul, S
+from sympy import Add, Basic, Expr, Lambda, S
 
 from ..fields.polynomials import Z
 from ..fields.roots import BOUND, RootSum, coefficients_of
@@ -24,23 +23,11 @@ from ..support.errors import DomainError, InputError, UndecidedError
 from ..symbolic import guards
 from ..symbolic.singularities import divisors
 from .composite import Composite, Piece
-from .decay import Persists, rate_decays, ratio_decays, roots_decay, sign_of
+from .decay import Persists, sign_of
 from .formula import Formula
 from .result import Caption, Place, Result
 from .scalar import Repeated, Scalar, X, repeated
-
-_FACTORED = 400  # operations, up to which a limit is factored
-
-
-class Mode(NamedTuple):
-    steps: bool
-    value: Expr  # the rate, or the ratio of a step; with Z, a polynomial whose roots they are
-
-
-class Split(NamedTuple):
-    rest: Expr
-    modes: dict[Mode, list[Expr]]  # the terms of each
-    conditions: list[Basic]
+from .settling import Mode, Settler, Split
 
 
 def long_run(base: Result, time: Expr) -> LongRun:
@@ -51,7 +38,7 @@ class LongRun(Result):
     def __init__(self, base: Result, time: Expr, caption: Caption) -> None:
         self.base, self.time, self.caption, self.shape = base, time, caption, base.shape
         self._limits: dict[Place, tuple[Expr, list[Basic]]] = {}
-        self._decays: dict[Mode, list[Basic]] = {}
+        self._settler = Settler(time, caption.assumptions)
 
     def checked(self) -> LongRun:
         """Itself, unless no entry has a limit but those that are always 0."""
@@ -106,53 +93,13 @@ class LongRun(Result):
         if place not in self._limits:
             what = self.caption.place(*place)
             try:
-                self._limits[place] = self._settled(self._split(self.base, place))
+                self._limits[place] = self._settler.limit(self._split(self.base, place))
             except Persists as reason:
                 message = f"there is no long run: as {self.time} grows, {what} {reason}"
                 raise DomainError(message) from None
             except UndecidedError as reason:
                 raise UndecidedError(f"cannot find the long run of {what}: {reason}") from None
         return self._limits[place]
-
-    def _settled(self, split: Split) -> tuple[Expr, list[Basic]]:
-        t, modes, conditions = self.time, dict(split.modes), list(split.conditions)
-        like: dict[Expr, list[Expr]] = {}
-        for term in _summands(split.rest, t):
-            factor, varying = term.as_independent(t, as_Add=False)
-            like.setdefault(varying if factor != 0 else S.One, []).append(factor)
-        limit = Add(*like.pop(S.One, []))
-        plain: dict[Expr, Expr] = {}
-        for varying, factors in like.items():
-            if is_zero(factor := Add(*factors)):
-                continue
-            if mode := _mode_of(varying, t):
-                modes[mode] = [*modes.get(mode, []), factor * varying]
-            else:
-                plain[varying] = factor
-        for mode, terms in modes.items():
-            try:
-                conditions += self._decay(mode)
-            except Persists as verb:
-                if not is_zero(Add(*terms)):
-                    raise Persists(f"{verb}, because of {_described(mode)}") from None
-        whole = Add(*(factor * varying for varying, factor in plain.items()))
-        if plain and all(x.is_polynomial(t) for x in plain):
-            raise Persists(f"diverges, because of a term in {next(iter(plain))}")
-        if whole.free_symbols == {t}:  # terms that grow may cancel
-            limit += _plain_limit(whole, t, True)
-        else:
-            limit += Add(*(c * _plain_limit(x, t, len(plain) == 1) for x, c in plain.items()))
-        return sympy.factor(limit) if _is_factorable(limit) else limit, conditions
-
-    def _decay(self, mode: Mode) -> list[Basic]:
-        if mode not in self._decays:
-            assumptions = self.caption.assumptions
-            if mode.value.has(Z):
-                found = roots_decay(coefficients_of(mode.value), mode.steps, assumptions)
-            else:
-                found = (ratio_decays if mode.steps else rate_decays)(mode.value, assumptions)
-            self._decays[mode] = found
-        return self._decays[mode]
 
     def _split(self, result: Result, place: Place) -> Split:
         if self.time in result.symbols:
@@ -230,7 +177,7 @@ class LongRun(Result):
         if cell.has(self.time) or not cell.is_rational_function(*splits):
             raise unknown
         try:
-            settled = {s: self._settled(x) for s, x in splits.items()}
+            settled = {s: self._settler.limit(x) for s, x in splits.items()}
         except Persists:
             raise unknown from None
         limits = {s: x for s, (x, _) in settled.items()}
@@ -261,62 +208,3 @@ def _require_no_period(expr: Expr, t: Expr) -> None:
             "oscillates or grows with an input that repeats for ever; for the periodic "
             "steady state, give a condition such as c(0) = c(tau) + D in place of the doses"
         )
-
-
-def _summands(expr: Expr, t: Expr) -> list[Expr]:
-    """Multiplied out as far as the time goes."""
-    if expr.is_Add and expr.has(t):
-        return [x for arg in expr.args for x in _summands(arg, t)]
-    if expr.is_Pow and expr.base.is_Add and expr.has(t) and expr.exp.is_Integer and expr.exp > 0:
-        factors = [expr.base] * int(expr.exp)
-    elif expr.is_Mul and expr.has(t):
-        factors = list(expr.args)
-    else:
-        return [expr]
-    terms = [S.One]
-    for factor in factors:
-        terms = [x * y for x in terms for y in _summands(factor, t)]
-    return terms
-
-
-def _mode_of(varying: Expr, t: Expr) -> Mode | None:
-    """For an exponential of a polynomial, times powers of the time and a bounded wave."""
-    exponent = S.Zero
-    for factor in Mul.make_args(varying):
-        if isinstance(factor, sympy.exp):
-            exponent += factor.exp
-        elif isinstance(factor, sympy.sin | sympy.cos):
-            positives = {x: sympy.Dummy(positive=True) for x in factor.free_symbols}
-            if not factor.args[0].xreplace(positives).is_real:
-                return None
-        elif not factor.is_rational_function(t):
-            return None
-    if not (exponent.has(t) and exponent.is_polynomial(t)):
-        return None
-    return Mode(False, sympy.Poly(exponent, t).LC())
-
-
-def _plain_limit(varying: Expr, t: Expr, alone: bool) -> Expr:
-    if varying.free_symbols == {t} and not varying.has(sympy.Integral, sympy.Sum, RootSum):
-        try:
-            limit = sympy.limit(varying, t, S.Infinity)
-        except (NotImplementedError, ValueError, sympy.PoleError):
-            limit = S.NaN
-        bounds = limit.has(sympy.AccumBounds)
-        if limit.is_finite and not bounds and not limit.has(sympy.Limit):
-            return limit
-        if alone and (bounds or limit.is_infinite):
-            raise Persists(f"{'oscillates' if bounds else 'diverges'}, because of {varying}")
-    raise UndecidedError(f"the limit of {varying} is not known")
-
-
-def _is_factorable(limit: Expr) -> bool:
-    return bool(limit.free_symbols and limit.is_rational_function()) and (
-        sympy.count_ops(limit) < _FACTORED
-    )
-
-
-def _described(mode: Mode) -> str:
-    if mode.value.has(Z):
-        return f"the roots of {mode.value.xreplace({Z: sympy.Symbol('z')})}"
-    return f"the eigenvalue {mode.value}"
