@@ -145,6 +145,9 @@ def _loops() -> Iterator[tuple[str, str, list[Point]]]:
     yield "two compartments", "[-1 0 0; 1 -a-1 2; 0 1 -2]", [{"a": 2 + g} for g in gaps]
     yield "three compartments", "[-3-a 2 0.01; 1 -2 0; 2 0 -0.01]", [{"a": 0.1}, {"a": 50.0}]
     yield "damped oscillator", "[0 1; -1 -2*a]", [{"a": 1 - g} for g in gaps]
+    yield "coordinated turn", "[0 1 0 0; 0 0 0 -a; 0 0 0 1; 0 a 0 0]", [{"a": g} for g in gaps]
+    driven = "[0 1 0 0; -1 0 1 0; 0 0 0 a; 0 0 -a 0]"
+    yield "oscillator near resonance", driven, [{"a": 1 + g} for g in [0.1, 0.01, *gaps]]
 
 
 def loops() -> None:

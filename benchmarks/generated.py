@@ -23,6 +23,10 @@ MODELS = {
     "alpha neuron": "[-1/tau_s 0 0; 1 -1/tau_s 0; 0 1/C -1/tau_m]",
     "two compartments, depot": "[-ka 0 0; ka -k10-k12 k21; 0 k12 -k21]",
     "chain(5)": WORKLOADS["chain"](5),
+    "illness-death": "[-a-b 0 0; a -c 0; b c 0]",
+    "HKY": "[-k*c-a-g k*c a g; k*u -k*u-a-g a g; u c -u-c-k*g k*g; u c k*a -u-c-k*a]",
+    "coordinated turn": "[0 1 0 0; 0 0 0 -w; 0 0 0 1; 0 w 0 0]",
+    "lag with a sine input": "[-k 1 0; 0 0 w; 0 -w 0]",
 }
 _LOOP = """
 void run(int n, const double *x, double (*out)[{d}][{d}])

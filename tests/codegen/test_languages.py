@@ -1,30 +1,20 @@
 """Each language is run, and held against mpmath."""
 
-import os
-import shutil
 import subprocess
 
-import mpmath
 import numpy as np
 import pytest
 import sympy
 from accuracy import entrywise, reference
-from compiled import WARNINGS, from_c, from_python, library, run_scripts
+from compiled import WARNINGS, from_python, library
 from hypothesis import given
 from hypothesis import strategies as st
+from languages import LANGUAGES, arguments, expm, needs, run
 from workloads import chain
 
 import trimat_sym as tm
 from trimat_sym.numerics import doubles
 
-
-def needs(program):
-    missing = not (shutil.which(program) or os.environ.get("REQUIRE_LANGUAGES"))
-    return pytest.mark.skipif(missing, reason=f"{program} is not installed")
-
-
-PROGRAMS = {"c": "gcc", "r": "Rscript", "matlab": "octave"}
-LANGUAGES = ["python", *(pytest.param(x, marks=needs(y)) for x, y in PROGRAMS.items())]
 ORAL, DEPOT = "[-a 0; a -b]", "[-a 0 0; a -b-c d; 0 c -d]"
 KIMURA = "[-k-2 k 1 1; k -k-2 1 1; 1 1 -k-2 k; 1 1 k -k-2]"
 EXCHANGE, GATE = "[-a a; b -b]", "[-2*a b 0; 2*a -a-b 2*b; 0 a -2*b]"
@@ -44,35 +34,6 @@ RATES = [
     "[-c 0 0; c -1/a 1/b; 0 1/a -1/b]",
     "[-3 1; 2 -1]",
 ]
-
-
-def arguments(F):
-    return sorted(map(str, F.free_symbols), key=lambda x: (x != "t", x))
-
-
-def run(language, cases):
-    """For each closed form with its points, an array of shape (points, rows, columns)."""
-    if language == "lambdify":
-        return [F.lambdify(arguments(F))(*np.transpose(x)) for F, x in cases]
-    calls = [(f"f{i}", F.code(language, name=f"f{i}"), x) for i, (F, x) in enumerate(cases)]
-    if language == "python":
-        found = [from_python(code)(*np.transpose(x)) for _, code, x in calls]
-    elif language == "c":
-        found = [np.array([f(*y) for y in x]) for _, code, x in calls for f in [from_c(code)]]
-    else:
-        found = []
-        for (F, x), flat in zip(cases, run_scripts(language, calls), strict=True):
-            rows_are_points = language == "r" and F.shape[1] == 1
-            by_point = flat.reshape(-1, len(x)).T if rows_are_points else flat
-            found.append(by_point.reshape(len(x), *F.shape[::-1]).transpose(0, 2, 1))
-    return [y.reshape(len(x), *F.shape) for (F, x), y in zip(cases, found, strict=True)]
-
-
-def expm(B, names, point):
-    at = {sympy.Symbol(x): sympy.Rational(y) for x, y in zip(names, point, strict=True)}
-    with mpmath.workdps(80):
-        tB = mpmath.matrix((sympy.Symbol("t") * B).xreplace(at).evalf(80).tolist())
-        return np.array(mpmath.expm(tB).tolist(), complex)
 
 
 @pytest.fixture(scope="module")
@@ -140,6 +101,11 @@ def test_loops_with_rational_eigenvalues_may_be_stiff_or_run_long(language):
         cases.append((tm.decompose(B).exp("t"), np.c_[[1e-3, 1, 200, 1e8], rates]))
     for B, (F, points), got in zip(matrices, cases, run(language, cases), strict=True):
         assert entrywise(got, np.array([expm(B, arguments(F), x) for x in points])) < 1e-12, B
+
+
+def test_the_comment_warns_of_doses_that_never_decay():
+    code = " ".join(tm.solve("x' = -k*x; x(0) = 0; x += 1 every 2").code().split())
+    assert "exp(-2*k) != 1" in code and "Where a rate of 0" in code
 
 
 def dosed(B, names, point, count):
@@ -217,6 +183,23 @@ def test_rates_of_any_size(stiff, exponents):
     point = dict(zip(arguments(F), (3.0**x for x in exponents), strict=True))
     wanted = reference(F, point)
     assert all(entrywise(f(*point.values()), wanted) < 1e-12 for f in functions)
+
+
+@pytest.mark.parametrize("B", RATES)
+def test_lambdify_at_one_point(B):
+    F, B = tm.decompose(B).exp("t"), tm.read_matrix(B)
+    f, count = F.lambdify(arguments(F)), len(B.free_symbols)
+    for rates in ([1, 1, 1, 1, 1], [1, 1 + 1e-9, 2, 2.5, 3], [1, -1 + 1e-9, 2, 0.5, -2]):
+        for point in ([t, *rates[:count]] for t in (0, 1e-8, 2.5, -2.5, 60)):
+            assert entrywise(f(*point), expm(B, arguments(F), point)) < 5e-12, point
+    assert np.isnan(f(np.nan, *[1] * count)).all()
+
+
+def test_lambdify_near_underflow():
+    B = tm.read_matrix("[-1 0 0; a -b 0; 0 a -1-a/10^20]")
+    points = [(t, a, b) for t in (460, 700, 740, 800) for a in (1, 1e12) for b in (1 + 1e-5, 1e9)]
+    got = tm.decompose(B).exp("t").lambdify(list("tab"))(*np.transpose(points))
+    assert entrywise(got, np.array([expm(B, "tab", x) for x in points])) < 1e-12
 
 
 def test_lambdify_bounds_errors_only_where_it_must(monkeypatch):

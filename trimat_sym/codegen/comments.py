@@ -36,14 +36,19 @@ _PATHS = (
     "as measured, beyond what the rounding of t*B causes."
 )
 _WAVES = (
-    "Critical damping is safe. Errors are small beside the largest entry, and grow with t*B. An "
-    "entry near a zero of its wave has fewer digits."
+    "Critical damping, resonance and a frequency of 0 are safe. Errors are small beside the "
+    "largest entry of exp(t*B), and grow with t*B. An entry near a zero of its wave has fewer "
+    "digits. After an overflow, any entry may be NaN."
 )
 _MODES = (
     "Equal rates and small times are safe. For the rates of a Markov chain, each entry is within "
     "1e-15, and its relative error is about 1e-16 times the largest rate over the smallest."
 )
 _PARTS = "The result is put together from such entries, and loses digits where these terms cancel."
+_DOSES = (
+    "Every state but a sink must decay or grow. Where a rate of 0 prevents that, the result is "
+    "NaN, infinite or wrong, and it loses digits nearby; lambdify has neither fault."
+)
 _NORM = " Here |t*B| is the largest absolute row sum."
 _FORMULA = (
     "This is the closed form in doubles, and no bound on its error is promised: it loses digits "
@@ -135,7 +140,7 @@ def _accuracy(plan: Plan) -> list[str]:
     said += [x for method, x in (("waves", _WAVES), ("modes", _MODES)) if method in methods]
     if "formula" in methods:
         return [*said, _FORMULA]
-    return said + [_PARTS] * ("parts" in methods)
+    return said + [x for method, x in (("parts", _PARTS), ("doses", _DOSES)) if method in methods]
 
 
 def _real_where(expr: Expr, text: Callable[[Expr], str]) -> str:

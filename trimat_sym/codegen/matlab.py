@@ -43,14 +43,11 @@ class _Matlab(Syntax, OctaveCodePrinter):
         return self.wrapped(f"[{step.name}, {step.size}] = {self.plan.name}_difference({given});")
 
     def squaring(self, step: Squaring) -> list[str]:
-        d, lines = len(step.blocks), []
-        for x in step.targets.values():
-            lines += self.assign(x.name.name, f"{self(x.value)} + zeros(points, 1)")
+        d, lines = len(step.blocks), self.targets(step, "{} + zeros(points, 1)")
         passed = self.passes(step.tests) or "false"
         lines += self.assign("point", f"find(~({passed}) + zeros(points, 1))")
         lines += ["    if ~isempty(point)", f"        tB = zeros({d}, {d}, points);"]
-        for (n, m), value in step.tB.items():
-            lines += self.assign(f"tB({n + 1}, {m + 1}, :)", self(value), 2)
+        lines += self.entries(step, "tB({}, {}, :)")
         call = f"{self.plan.name}_squaring(tB(:, :, point), {step.blocks})"
         lines += self.wrapped(f"etB = {call};", 2)
         for (n, m), x in step.targets.items():

@@ -140,7 +140,7 @@ def _in_doubles(expr: Expr, known: dict[Expr, Expr]) -> Expr:
     """With safe names, and with each constant that doubles would get wrong rounded beforehand."""
     if expr not in known:
         if not expr.free_symbols and not _is_simple(expr):
-            known[expr] = _rounded(expr)
+            known[expr] = _nearest_double(expr)
         elif isinstance(expr, RootSum):
             known[expr] = Add(*(_in_doubles(term, known) for term in _terms(expr)))
         elif isinstance(expr, sympy.Piecewise) and all(
@@ -170,7 +170,7 @@ def _is_simple(number: Expr) -> bool:
     return number in (sympy.pi, I) or (number.is_Mul and all(map(_is_simple, number.args)))
 
 
-def _rounded(number: Expr) -> Expr:
+def _nearest_double(number: Expr) -> Expr:
     parts = certain_value(number, 17).as_real_imag()
     if any(abs(float(part)) == float("inf") for part in parts):
         raise InputError(f"the code would need the number {max(parts, key=abs)}, beyond doubles")

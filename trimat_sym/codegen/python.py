@@ -19,7 +19,7 @@ from .syntax import Syntax
 _WORDS = """np math shape float complex len range reversed out tB block terms coupled spread
 halvings step shift etB unit power lone level active square""".split()
 _BUILTINS = "abs max enumerate"  # which the helpers call
-_QUIET = '@np.errstate(all="ignore")  # np.where also computes the side that it drops'
+_QUIET = '@np.errstate(all="ignore")  # values that are dropped are computed too'
 _USAGE = "Arguments are real numbers or arrays, which are broadcast."
 
 
@@ -39,7 +39,7 @@ class _Python(Syntax, NumPyPrinter):
 
     def squaring(self, step: Squaring) -> list[str]:
         """`_careful` marks the points that need it."""
-        lines = [x for y in step.targets.values() for x in self.let(y.name.name, y.value)]
+        lines = self.targets(step, "{}")
         passed = self.passes(step.tests) or "False"
         lines += self.wrapped(f"_careful = ~np.broadcast_to({passed}, shape)")
         lines += ["    if _careful.any():"]
@@ -70,8 +70,11 @@ def python_code(result: Result, entry: Place | None = None, name: str | None = N
     body += syntax.wrapped(f"shape = np.broadcast_shapes({', '.join(f'{x}.shape' for x in names)})")
     body += [*syntax.body(), *syntax.results()]
     lines = ["import math", ""] * any("(math." in line for line in body) + ["import numpy as np"]
-    about = comment(program, _USAGE)
-    lines += ["", ""] + [_QUIET] * any(x.has(Before) for x in program.expressions)
+    about, divides = (
+        comment(program, _USAGE),
+        program.squares and "waves" in program.program.methods,
+    )
+    lines += ["", ""] + [_QUIET] * (divides or any(x.has(Before) for x in program.expressions))
     lines += syntax.wrapped(f"def {program.name}({', '.join(names)}):", 0)
     lines += [f"    {line}".rstrip() for line in (f'"""{about[0]}', *about[1:], '"""')] + body
     if program.most_nodes:  # the very functions that lambdify runs

@@ -10,7 +10,7 @@ from ..numerics.steps import Difference, Squaring
 from ..symbolic.known_functions import Known
 from .comments import comment
 from .plan import plan
-from .syntax import Syntax
+from .syntax import HARD_SPACE, Syntax
 
 _WORDS = """repeat function next TRUE FALSE Inf NaN NA NA_integer_ NA_real_ NA_character_
 NA_complex_ pi out points point tB etB""".split()
@@ -26,7 +26,6 @@ _OWN = {
     "erf": "(sign({0})*pchisq(2*({0})^2, 1))",
     "erfc": "(2*pnorm(-sqrt(2)*({0})))",
 }
-_HARD_SPACE = "\N{NO-BREAK SPACE}"
 _USAGE = {
     0: "Vectors are recycled, and give a vector.",
     1: "Vectors are recycled, and give a matrix with a row for each point.",
@@ -51,14 +50,11 @@ class _R(Syntax, RCodePrinter):
         ]
 
     def squaring(self, step: Squaring) -> list[str]:
-        d, lines = len(step.blocks), []
-        for x in step.targets.values():
-            lines += self.assign(x.name.name, f"rep_len({self(x.value)}, points)")
+        d, lines = len(step.blocks), self.targets(step, "rep_len({}, points)")
         passed = self.passes(step.tests) or "FALSE"
         lines += self.assign("point", f"which(!(rep_len({passed}, points) %in% TRUE))")
         lines += ["    if (length(point)) {", f"        tB <- array(0, c({d}, {d}, points))"]
-        for (n, m), value in step.tB.items():
-            lines += self.assign(f"tB[{n + 1}, {m + 1}, ]", self(value), 2)
+        lines += self.entries(step, "tB[{}, {}, ]")
         blocks = ", ".join(map(str, step.blocks))
         lines += self.wrapped(f"etB <- {self.plan.name}_squaring(tB, c({blocks}), point)", 2)
         for (n, m), x in step.targets.items():
@@ -89,7 +85,7 @@ def _quoted(text: str) -> str:
     plain = (
         c if c.isascii() and (c.isalnum() or c in "_-. ") else f"\\U{{{ord(c):x}}}" for c in text
     )
-    return f'"{"".join(plain)}"'.replace(" ", _HARD_SPACE)
+    return f'"{"".join(plain)}"'.replace(" ", HARD_SPACE)
 
 
 def r_code(result: Result, entry: Place | None = None, name: str | None = None) -> str:
@@ -103,4 +99,4 @@ def r_code(result: Result, entry: Place | None = None, name: str | None = None) 
     lines += [*syntax.body(), *syntax.results(), "}"]
     for needed, file in ((program.most_nodes, "differences.R"), (program.squares, "squaring.R")):
         lines += ["", *syntax.helper(file)] if needed else []
-    return "\n".join(lines).replace(_HARD_SPACE, " ")
+    return "\n".join(lines)

@@ -20,6 +20,7 @@ from ..writing.names import is_known
 from .plan import Plan
 
 WIDTH = 88
+HARD_SPACE = "\N{NO-BREAK SPACE}"  # a space at which `wrapped` does not break
 
 
 class Syntax(CodePrinter):
@@ -78,17 +79,27 @@ class Syntax(CodePrinter):
     def wrapped(self, statement: str, depth: int = 1) -> list[str]:
         indent = "    " * depth
         *lines, last = textwrap.wrap(
-            statement,
+            statement.replace(" = ", f"{HARD_SPACE}={HARD_SPACE}", 1),  # no line ends here
             WIDTH - len(self.continued),
             initial_indent=indent,
             subsequent_indent=indent + "    ",
             break_long_words=False,
             break_on_hyphens=False,
         )
-        return [*(x + self.continued for x in lines), last]
+        return [x.replace(HARD_SPACE, " ") for x in (*(y + self.continued for y in lines), last)]
 
     def passes(self, tests: list[Test] | Any) -> str:
         return self.both.join(f"({self(a)} <= {self(b)})" for a, b in tests)
+
+    def targets(self, step: Squaring, spread: str) -> list[str]:
+        """Each starts as its formula. `spread` gives {} a value for each point."""
+        pairs = ((x.name.name, spread.format(self(x.value))) for x in step.targets.values())
+        return [line for pair in pairs for line in self.assign(*pair)]
+
+    def entries(self, step: Squaring, target: str) -> list[str]:
+        """Those of tB, counted from 1."""
+        pairs = ((target.format(n + 1, m + 1), self(x)) for (n, m), x in step.tB.items())
+        return [line for pair in pairs for line in self.assign(*pair, 2)]
 
     def listed(self, values: Any) -> str:
         return ", ".join(map(self, values))

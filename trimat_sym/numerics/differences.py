@@ -14,7 +14,7 @@ def _difference(change, size, *nodes):
     gap = nodes[-1] - nodes[0]
     with np.errstate(all="ignore"):
         value, size = np.asarray(change / gap), np.asarray(size / abs(gap))
-    kept = size < 1000 * value + 1e-300
+    kept = size < 1000 * value + 1e8 * np.finfo(value.dtype).tiny
     if not kept.any():
         value = _divided(np.reshape(np.broadcast_arrays(*nodes), (len(nodes), -1)))
         value = value.reshape(kept.shape)
@@ -36,7 +36,7 @@ def _divided(x):
     if radius <= 1:
         return _series(x[0], y, radius)
     x = np.sort(x, axis=0)
-    gap, value = x[n] - x[0], np.full(x.shape[1], np.nan)
+    gap, value = x[n] - x[0], np.full_like(x[0], np.nan)
     near, far = x[:, gap <= n], x[:, gap > n]
     value[gap <= n] = _series(near[0], near[1:] - near[0], n)
     upper, lower = _divided(np.hstack([far[1:], far[:-1]])).reshape(2, -1)
@@ -47,9 +47,9 @@ def _divided(x):
 def _series(start, y, radius):
     """exp[start, start + y] by Taylor's series, for |y| <= radius."""
     n, m, rest = len(y), 0, 1.0
-    total = factor = 1 / np.prod(np.arange(1.0, n + 1))
+    total = factor = 1 / np.prod(np.arange(1, n + 1, dtype=y.dtype))
     h = np.ones_like(y)
-    while rest > 1e-16 and h.size:
+    while rest > np.finfo(y.dtype).eps / 2 and h.size:
         m += 1
         h *= y
         for i in range(1, n):

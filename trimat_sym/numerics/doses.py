@@ -20,7 +20,7 @@ from ..formula.formula import Formula
 from ..formula.result import Flow, Place
 from ..formula.scalar import Repeated, Scalar, X
 from ..spectrum.spectrum import Spectrum
-from .steps import Expm1, Steps, absolute
+from .steps import Expm1, Sizes, Steps, absolute
 
 Cells = dict[Place, Expr]
 Column = dict[int, Expr]
@@ -113,31 +113,12 @@ def _row(A: Cells, n: int, column: Column) -> Expr:
     return Add(*(A.get((n, m), S.Zero) * x for m, x in column.items()))
 
 
-class _Sums:
-    """Each value has a size, which it would have if no terms cancelled on the way to it.
-
-    Only the result is held against its size: a step may well cancel to 0, as after one dose.
-    """
-
-    def __init__(self, steps: Steps) -> None:
-        self._steps = steps
-        self._sizes: dict[Expr, Expr] = {}
-
-    def _size(self, x: Expr) -> Expr:
-        if x.is_Add or x.is_Mul:
-            return x.func(*map(self._size, x.args))
-        if x.is_Pow and x.base in self._sizes:
-            return self._sizes[x.base] ** abs(x.exp) * x.base ** (x.exp - abs(x.exp))
-        return self._sizes.get(x, absolute(x))
-
-    def named(self, x: Expr) -> Expr:
-        name = self._steps.let(x, "p")
-        self._sizes[name] = self._steps.let(self._size(x), "m")
-        return name
+class _Sums(Sizes):
+    """Only the result is held against its size: a step may well cancel to 0, as after one dose."""
 
     def checked(self, x: Expr) -> Expr:
         name = self.named(x)
-        self._steps.expect((self._sizes[name], _CANCELLATION * absolute(name)))
+        self.steps.expect((self.of(name), _CANCELLATION * absolute(name)))
         return name
 
     def solved(self, A: Cells, right: Column, blocks: list[list[int]]) -> Column:

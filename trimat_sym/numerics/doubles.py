@@ -1,8 +1,10 @@
 """A closed form as a function of NumPy arrays. Where doubles fail, balls take over.
 
 Each point goes to the first of three ways that can vouch for it: the steps of generated code with
-a few tests, then doubles with running error bounds, then balls. The bound of squaring grows with
-each period of a wave, so there the closed form with its bound comes before it.
+a few tests, then doubles with running error bounds, then balls. Each zero of a wave fails those
+tests, as does an exponential near underflow. So the steps are first taken again in long doubles,
+and for a wave in mpmath. The bound of squaring grows with each period of a wave, so there the
+closed form with its bound comes before it.
 """
 
 from __future__ import annotations
@@ -22,13 +24,16 @@ from ..support.extras import require
 from ..symbolic.balls import LOCK
 from . import squaring
 from .digits import certain
-from .flows import has_waves
-from .quick import Pieces, Quick, quick
+from .kernels import gain
+from .quick import Pieces, Quick, quick_steps
 from .rounding import EPSILON, Estimator, Rounded, as_double, is_double
+from .waves import may_oscillate
 
 _TOLERANCE, _UNDERFLOW = 5e-13, 1e-305
 _SQUARING_TOLERANCE = 5e-12  # for a bound, which the true error stays well under
-_BATCH = 2**15  # points at a time, so that the intermediate arrays stay in the cache
+_MOST_FOR_WAVES = 6  # states
+_FEW = 64  # so many points take as long in mpmath as any call with error bounds
+_BATCH = 2**13  # points at a time, so that the intermediate arrays stay in the cache
 
 
 def numpy_function(result: Result, symbols: Sequence[Expr]) -> Callable[..., Any]:
@@ -49,18 +54,26 @@ class _Function:
         self._constants: dict[Expr, Any] = {}
 
     @cached_property
+    def _np(self) -> Any:
+        return require("numpy", "lambdify")
+
+    @cached_property
     def _quick(self) -> Quick | Pieces | None:
         with LOCK:
-            return quick(require("numpy", "lambdify"), self._result, self._symbols)
+            return quick_steps(self._np, self._result, self._symbols)
 
     @cached_property
     def _waves(self) -> bool:
         return _has_waves(self._result)
 
     def __call__(self, *arguments: Any) -> Any:
-        np = require("numpy", "lambdify")
+        np, quick = self._np, self._quick
+        if quick and len(arguments) == len(self._symbols):
+            is_point = all(isinstance(x, (float, int)) for x in arguments)
+            if is_point and (out := quick.at(arguments)) is not None:
+                return out
         arrays, shape = _arrays(np, self._symbols, arguments)
-        if any(map(np.iscomplexobj, arrays)) or not self._quick:
+        if any(map(np.iscomplexobj, arrays)) or not quick:
             return self._with_bounds(np, arrays, shape)
         size = math.prod(shape)
         rows = [x.ravel()[0] if x.size == 1 else _row(np, x, shape) for x in arrays]
@@ -70,7 +83,9 @@ class _Function:
             for start in range(0, size, _BATCH):
                 batch = slice(start, start + _BATCH)
                 given = [x[batch] if x.ndim else x for x in rows]
-                trusted[batch] = self._quick(given, out[..., batch])
+                trusted[batch] = quick(given, out[..., batch])
+            if not trusted.all():
+                self._with_more_digits(quick, rows, out, trusted)
         out = out.transpose(2, 0, 1)
         if not trusted.all():
             rest = np.flatnonzero(~trusted)
@@ -78,6 +93,28 @@ class _Function:
             out = out.astype(better.dtype, copy=False)
             out[rest] = better
         return out.reshape(*shape, *self._result.shape)
+
+    def _with_more_digits(self, quick: Quick | Pieces, rows: Any, out: Any, trusted: Any) -> None:
+        """Mend out[n, m, point] and `trusted`. Some machines have nothing longer than doubles."""
+        np = self._np
+        if gain(np, np.longdouble) > 1:
+            rest = np.flatnonzero(~trusted)
+            given = [np.longdouble(x[rest] if x.ndim else x) for x in rows]
+            part = np.zeros((*self._result.shape, rest.size))
+            trusted[rest] = quick(given, part, np.longdouble)
+            out[..., rest] = part
+        if (rest := np.flatnonzero(~trusted)).size <= _FEW:
+            for where in rest:
+                found = self._precisely([x[where] if x.ndim else x for x in rows])
+                if found is not None:
+                    out[..., where], trusted[where] = found, True
+
+    def _precisely(self, point: Sequence[Any]) -> Any:
+        """Near a zero of a wave, more digits in the same steps are much quicker than balls."""
+        quick = self._quick
+        if quick and quick.has_waves and all(isinstance(x, float) for x in point):
+            return quick.at(point, precise=True)
+        return None
 
     def _with_bounds(self, np: Any, arrays: Sequence[Any], shape: tuple[int, ...]) -> Any:
         result, rows = self._result, [_row(np, x, shape) for x in arrays]
@@ -96,7 +133,8 @@ class _Function:
             if not rest.size:
                 break
         for where in rest:
-            exact = _by_balls(np, result, {x: point[x][where] for x in result.symbols})
+            if (exact := self._precisely([x[where] for x in rows])) is None:
+                exact = _by_balls(np, result, {x: point[x][where] for x in result.symbols})
             out = out.astype(np.result_type(out, exact), copy=False)
             out[where] = exact
         return out.reshape(*shape, *result.shape)
@@ -143,10 +181,16 @@ def _rounded_stack(np: Any, cells: dict[tuple[int, int], Rounded], shape: Any) -
 
 
 def _has_waves(result: Result) -> bool:
+    """May it oscillate, and is its closed form short?"""
     if isinstance(result, Composite):
         return any(map(_has_waves, [result.stable] if result.stable else result.parts))
     flow = result.flow()
-    return bool(flow and has_waves(flow.spectrum))
+    if not flow or flow.spectrum.size > _MOST_FOR_WAVES:
+        return False
+    B, loops = flow.spectrum.source.for_doubles(), [x for x in flow.spectrum.blocks if len(x) > 1]
+    return all(len(x) == 2 for x in loops) and any(
+        may_oscillate(B[n, m] * B[m, n]) for n, m in loops
+    )
 
 
 def _estimate(
@@ -158,7 +202,7 @@ def _estimate(
     """
     if isinstance(result, Composite):
         return _by_parts(np, result, at, shape, closed), _SQUARING_TOLERANCE
-    if (flow := result.flow()) and not (closed and has_waves(flow.spectrum)):
+    if (flow := result.flow()) and not (closed and _has_waves(result)):
         return _by_squaring(np, flow, at, shape), _SQUARING_TOLERANCE
     cells = {place: at(x) for place, x in result.cells(result.places()).items()}
     # The terms that would show a closed gap, or a rate that does not decay, may be gone.

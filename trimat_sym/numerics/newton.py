@@ -3,13 +3,15 @@
 This holds for any order of the eigenvalues, so each entry may have its own. Substitution models
 such as HKY, gates with identical subunits and a closed exchange of two states all have an order in
 which no product has a negative term. Then nothing cancels while the symbols are positive.
+
+A loop that oscillates, such as a rotation in space, has the same form with quadratic factors.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from sympy import QQ, Dummy, Expr, S
 from sympy.polys.matrices import DomainMatrix
@@ -24,18 +26,21 @@ Element = Any  # of SymPy's field of rational functions
 _MOST_STATES, _MOST_SYMBOLS = 5, 9  # so that factoring and the search for an order stay quick
 
 
+class Factor(NamedTuple):
+    """z − centre, or (z − centre)² − square."""
+
+    centre: Expr
+    square: Expr | None
+    before: dict[Place, Expr]  # the product of the earlier factors, at the block
+    shifted: dict[Place, Expr]  # for a quadratic, that times the block minus the centre
+
+
 def newton_forms(spectrum: Spectrum, block: Sequence[int]) -> dict[Place, Form] | None:
     """For each entry of this diagonal block of B; None unless all have a form without a minus."""
-    if len(block) > _MOST_STATES or any(spectrum.eigen_of[n] in spectrum.root_sets for n in block):
+    has_roots = any(spectrum.eigen_of[n] in spectrum.root_sets for n in block)
+    if has_roots or (B := _rational_block(spectrum, block)) is None:
         return None
-    entries, d = spectrum.source.for_doubles(), len(block)
-    rows = [[entries.get((n, m), S.Zero) for m in block] for n in block]
-    symbols = sorted(set().union(*(x.free_symbols for row in rows for x in row)), key=str)
-    if len(symbols) > _MOST_SYMBOLS or not all(_is_rational(x) for row in rows for x in row):
-        return None
-    field = QQ.frac_field(*symbols or [Dummy()])
-    B = DomainMatrix([[field.from_sympy(x) for x in row] for row in rows], (d, d), field)
-    factors = B.charpoly_factor_list()
+    field, d, factors = B.domain, len(block), B.charpoly_factor_list()
     if any(len(q) > 2 for q, _ in factors):
         return None
     roots = [-q[1] / q[0] for q, times in factors for _ in range(times)]
@@ -51,9 +56,52 @@ def newton_forms(spectrum: Spectrum, block: Sequence[int]) -> dict[Place, Form] 
     return forms
 
 
-def _is_rational(x: Expr) -> bool:
+def factored(spectrum: Spectrum, block: Sequence[int]) -> list[Factor] | None:
+    """The factors of this diagonal block's polynomial; None if one has a degree above 2."""
+    if (B := _rational_block(spectrum, block)) is None:
+        return None
+    factors = sorted((q for q, times in B.charpoly_factor_list() for _ in range(times)), key=len)
+    if len(factors[-1]) > 3:
+        return None
+    field, found = B.domain, []
+    product = unit = DomainMatrix.eye(len(block), field).to_dense()
+
+    def cells(M: DomainMatrix) -> dict[Place, Expr]:
+        entries = M.to_dok().items()
+        return {(block[i], block[j]): field.to_sympy(x).factor() for (i, j), x in entries}
+
+    for q in factors:
+        if product.is_zero_matrix:
+            break
+        centre = -q[1] / q[0] / (len(q) - 1)
+        shifted, square = B - unit * centre, centre**2 - q[-1] / q[0]
+        once, middle = product * shifted, field.to_sympy(centre).factor()
+        if len(q) == 2:
+            found.append(Factor(middle, None, cells(product), {}))
+            product = once
+        else:
+            found.append(
+                Factor(middle, field.to_sympy(square).factor(), *map(cells, (product, once)))
+            )
+            product = once * shifted - product * square
+    return found
+
+
+def _rational_block(spectrum: Spectrum, block: Sequence[int]) -> DomainMatrix | None:
+    entries, d = spectrum.source.for_doubles(), len(block)
+    if d > _MOST_STATES:
+        return None
+    rows = [[entries.get((n, m), S.Zero) for m in block] for n in block]
+    symbols = sorted(set().union(*(x.free_symbols for row in rows for x in row)), key=str)
+    if len(symbols) > _MOST_SYMBOLS or not all(_is_short_fraction(x) for row in rows for x in row):
+        return None
+    field = QQ.frac_field(*symbols or [Dummy()])
+    return DomainMatrix([[field.from_sympy(x) for x in row] for row in rows], (d, d), field)
+
+
+def _is_short_fraction(x: Expr) -> bool:
     if x.is_Add or x.is_Mul or (x.is_Pow and x.exp.is_Integer):
-        return is_small(x) and all(map(_is_rational, x.args))
+        return is_small(x) and all(map(_is_short_fraction, x.args))
     return bool(x.is_Rational or (x.is_Symbol and not x.is_nonpositive))
 
 

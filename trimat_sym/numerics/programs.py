@@ -13,7 +13,7 @@ from ..formula.formula import Formula
 from ..formula.result import Flow, Place, Result
 from ..spectrum.conditions import nonzero
 from .doses import by_doses
-from .flows import by_paths, by_waves
+from .flows import by_paths
 from .steps import Before, Expm1, Let, Squaring, Steps, Test, absolute
 
 _MOST_MODES = 4
@@ -24,7 +24,7 @@ class Program:
 
     def __init__(self, steps: Steps, only_squaring: bool = False) -> None:
         self.steps, self._only_squaring = steps, only_squaring
-        # Of "paths", "newton", "waves", "modes", "squaring", "formula" and "parts".
+        # Of "paths", "newton", "waves", "modes", "squaring", "formula", "parts" and "doses".
         self.methods: set[str] = set()
         self.flows: list[Flow] = []
         self.conditions: list[Basic] = []
@@ -36,8 +36,8 @@ class Program:
         flow = result.flow()
         if flow is None or flow.readout:
             return self.cells(result, result.places())
-        cells, self.last = self._exponential(result, flow, result.places())
-        return cells
+        cells, errors, self.last = self._exponential(result, flow, result.places())
+        return cells | {place: self.steps.bounded(cells[place], x) for place, x in errors.items()}
 
     def cells(self, result: Result, places: Sequence[Place]) -> dict[Place, Expr]:
         if flow := result.flow():
@@ -49,7 +49,7 @@ class Program:
         if isinstance(result, Formula) and not self._only_squaring:  # expm1 must be real
             summed = by_doses(result, places, self.steps, partial(self._read_out, result))
             if summed:
-                self.methods.add("parts")
+                self.methods |= {"parts", "doses"}
                 self.conditions += result.function_conditions()
                 return summed
         self.methods.add("formula")
@@ -99,40 +99,47 @@ class Program:
                 if flow.spectrum.reaches(i, j)
             }
         sources = sorted({source for x in sums.values() for source in x})
-        cells, careful = self._exponential(result, flow, sources) if sources else ({}, None)
+        if not sources:
+            return dict.fromkeys(places, S.Zero)
+        cells, errors, careful = self._exponential(result, flow, sources)
         if careful:
             targets = {x: Let(steps.fresh("p"), cells.get(x, S.Zero)) for x in sources}
             steps.steps.append(replace(careful, targets=targets))
             cells = {x: target.name for x, target in targets.items()}
         else:
             cells = {x: steps.let(value, "p") for x, value in cells.items()}
-        return {
-            place: steps.summed(Add(*(steps.convert(w) * cells[x] for x, w in weights.items())))
-            for place, weights in sums.items()
-        }
+        found = {}
+        for place, weights in sums.items():
+            terms = [(steps.convert(w), x) for x, w in weights.items()]
+            value = Add(*(w * cells[x] for w, x in terms))
+            if errors:
+                error = Add(*(absolute(w) * errors[x] for w, x in terms))
+                found[place] = steps.bounded(value, error)
+            else:
+                found[place] = steps.summed(value)
+        return found
 
     def _exponential(
         self, result: Result, flow: Flow, places: Sequence[Place]
-    ) -> tuple[dict[Place, Expr], Squaring | None]:
-        """A formula for entries of exp(tB), if there is one; and squaring, if it may not do."""
+    ) -> tuple[dict[Place, Expr], dict[Place, Expr], Squaring | None]:
+        """Any formula for entries of exp(tB), its errors, and squaring if it may not do."""
         steps, cells = self.steps, None
+        errors: dict[Place, Expr] = {}
         tests: list[Test] = []
         self.flows.append(flow)
         if not self._only_squaring:
             if cells := _by_modes(result, flow, places, steps):
                 self.methods.add("modes")
             elif found := by_paths(flow, places, steps):
-                cells, tests = found.cells, found.tests
-                self.methods |= {"paths", "newton"} if found.newton else {"paths"}
-            elif cells := by_waves(flow, steps):
-                self.methods.add("waves")
+                cells, tests, methods, errors = found
+                self.methods |= methods
         if cells and not tests:
-            return cells, None
+            return cells, errors, None
         if not cells:
             self.methods.add("squaring")
         time, entries = steps.let(steps.convert(flow.time)), flow.spectrum.source.for_doubles()
         tB = {place: time * steps.convert(x) for place, x in sorted(entries.items())}
-        return cells or {}, Squaring(tB, flow.spectrum.block_numbers(), tests)
+        return cells or {}, errors, Squaring(tB, flow.spectrum.block_numbers(), tests)
 
 
 def _slots_in(cells: list[Expr], result: Composite) -> dict[Basic, frozenset[Basic]]:

@@ -2,27 +2,28 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
+from functools import cache
 from itertools import count
+from math import prod
 from typing import Any
 
 import sympy
-from sympy import Add, Expr, Float, Function, Symbol, floor
-from sympy.printing.numpy import NumPyPrinter
+from sympy import Abs, Add, Expr, Float, Function, Symbol, floor
 
 from ..formula.composite import Composite, Piece
 from ..formula.formula import Formula
 from ..formula.result import Result
+from ..symbolic.balls import LOCK
 from .digits import certain_value
 from .doses import schedule_of
-from .flows import FAINT_FROM, FAINT_TO
+from .kernels import GAIN, Kernel, Line
 from .programs import Program
 from .rounding import is_double
-from .steps import Difference, Let, Squaring, Steps, Test, absolute, tidied
+from .steps import DIGITS, Expm1, Larger, Let, Squaring, Steps, Test, absolute
 
 _CANCELLATION = 8  # a sum may be this much smaller than its terms
-_HUGE = 1e30  # two such gaps cannot make a difference underflow; `flows.py` tests for more gaps
+_MOST_ERROR = 3000  # rounding units, in an estimate that leaves out small factors
 _TAME = (sympy.exp, sympy.log, sympy.sin, sympy.cos)  # right to the last digit at an exact argument
 
 
@@ -33,6 +34,8 @@ class _Unchecked(Exception):
 class _Checked(Steps):
     """Products and quotients keep relative errors small, so only sums need a test."""
 
+    checks = True
+
     def __init__(self, arguments: dict[Expr, Expr]) -> None:
         numbers = count()
         super().__init__(lambda letter: Symbol(f"{letter}{next(numbers)}"), self._converted)
@@ -40,6 +43,7 @@ class _Checked(Steps):
         self._slots: dict[Expr, Expr] = {}
         self.tests: dict[Test, None] = {}
         self.nodes: dict[Expr, None] = {}
+        self.sums: dict[Test, Expr] = {}  # the tests that only terms of both signs can fail
 
     def _converted(self, x: Expr) -> Expr:
         if x.is_Symbol:
@@ -47,10 +51,10 @@ class _Checked(Steps):
         if x.is_Rational and max(abs(x.p), x.q) < 2**20:
             return x
         if not x.free_symbols:
-            value = certain_value(x, 17)
+            value = certain_value(x, DIGITS)
             if not (value.is_real and 1e-100 < abs(value) < 1e100):
                 raise _Unchecked
-            return Float(value, 17)
+            return Float(value, DIGITS)
         # NumPy's quotient and remainder are exact, so a dose is never counted too early or late.
         for whole in x.atoms(floor):
             a, b = whole.args[0].as_numer_denom()
@@ -79,8 +83,15 @@ class _Checked(Steps):
         terms = [(c, self.let(x)) for c, x in (y.as_coeff_Mul() for y in value.args)]
         total = self.let(Add(*(c * x for c, x in terms)))
         size = Add(*(abs(c) * absolute(x) for c, x in terms))
-        self.expect((size, _CANCELLATION * absolute(total)))
+        self.expect(test := (size, _CANCELLATION * absolute(total)))
+        self.sums[test] = total
         return total
+
+    def bounded(self, value: Expr, error: Expr) -> Expr:
+        sign = -1 if value.could_extract_minus_sign() else 1  # opposite entries share a test
+        if not (name := self.let(sign * value)).is_Number:
+            self.expect((error * self.let(1 / (_MOST_ERROR * GAIN)), absolute(name)))
+        return sign * name
 
     def expect(self, test: Test) -> None:
         self.tests[test] = None
@@ -99,12 +110,33 @@ def _is_of_flows(result: Result) -> bool:
     return len(result.pieces) == 1 and not result.needs and all(map(_is_of_flows, result.parts))
 
 
+def _signs(lines: Sequence[Line], arguments: Sequence[Expr]) -> dict[Expr, int]:
+    """1 or −1 for each name that keeps this sign, or is 0, while no argument is negative."""
+    known = dict.fromkeys(arguments, 1)
+
+    def sign(x: Expr) -> int:
+        if x.is_Number or x.func in (Abs, sympy.exp):
+            return -1 if x.is_Number and x < 0 else 1
+        if x.is_Pow:
+            return sign(x.base) ** (x.exp.p % 2) if x.exp.is_Integer else 1
+        signs = [sign(y) for y in x.args]
+        if x.is_Mul:
+            # expm1(y)/y is positive, whatever y is.
+            slopes = [y for y in x.args if isinstance(y, Expm1) and 1 / y.args[0] in x.args]
+            return sign(x / slopes[0] * slopes[0].args[0]) if slopes else prod(signs)
+        if x.is_Add or x.func in (Larger, Expm1):
+            return signs[0] if len(set(signs)) == 1 else 0
+        return known.get(x, 0)
+
+    for line in lines:
+        known[line.name] = sign(line.value) if isinstance(line, Let) else 1
+    return known
+
+
 class Quick:
     """Call it with real arrays that broadcast to one row of points."""
 
     def __init__(self, np: Any, result: Result, symbols: Sequence[Expr]) -> None:
-        from . import differences  # it needs NumPy
-
         names = [Symbol(f"a{i}") for i in range(len(symbols))]
         steps = _Checked(dict(zip(symbols, names, strict=True)))
         program = Program(steps)
@@ -112,59 +144,38 @@ class Quick:
         if "squaring" in program.methods or program.closed:
             raise _Unchecked
         # A point that generated code would square is left to the caller, who has error bounds.
-        straight: list[Let | Difference] = []
+        lines: list[Line] = []
         for step in [*steps.steps, *filter(None, [program.last])]:
             if isinstance(step, Squaring):
                 steps.tests |= dict.fromkeys(step.tests)
-                straight += step.targets.values()
+                lines += step.targets.values()
             else:
-                straight.append(step)
-        outputs = [*cells.values(), *steps.nodes, *(x for test in steps.tests for x in test)]
-        kept, outputs = tidied(straight, outputs)
-        lines: list[tuple[Any, Expr]] = []
-        for step in kept:
-            if isinstance(step, Let):
-                lines.append((step.name, step.value))
-            elif isinstance(step, Difference):
-                call = Function("difference")(step.change, step.sizes, *step.nodes)
-                lines.append((Symbol(f"{step.name}, {step.size}"), call))
-        functions = {
-            "difference": differences._difference,
-            "Before": lambda a, b, x, y: np.where(a < b, x, y),
-            "Larger": np.maximum,
-            "Expm1": np.expm1,
-            "quotient": np.floor_divide,
-            "remainder": np.remainder,
-        }
-        printer = NumPyPrinter(
-            {"fully_qualified_modules": False, "user_functions": {x: x for x in functions}}
-        )
-        self._run = sympy.lambdify(
-            names,
-            outputs,
-            [functions, "numpy"],
-            printer,
-            cse=lambda x: (lines, x),
-            docstring_limit=0,
-        )
-        self._np, self._places, self._nodes = np, list(cells), len(steps.nodes)
+                lines.append(step)
+        signs = _signs(lines, names)
+        idle = {test for test, total in steps.sums.items() if signs.get(total)}
 
-    def __call__(self, arguments: Sequence[Any], out: Any) -> Any:
+        @cache
+        def kernel(signed: bool) -> Kernel:
+            tests = [x for x in steps.tests if signed or x not in idle]
+            with LOCK:
+                return Kernel(np, names, lines, cells, tests, list(steps.nodes))
+
+        self._np, self._shape, self._kernel, self._idle = np, result.shape, kernel, bool(idle)
+        self.has_waves = "waves" in program.methods
+
+    def __call__(self, arguments: Sequence[Any], out: Any, kind: type = float) -> Any:
         """Fill out[n, m, point], and return whether each point can be trusted, or all."""
-        np, values = self._np, iter(self._run(*arguments))
-        trusted = np.True_
-        for place in self._places:
-            out[place] = value = next(values)
-            if not math.isfinite(np.add.reduce(value, None)):
-                trusted = trusted & np.isfinite(value)
-        for _ in range(self._nodes):
-            x = np.asarray(next(values))
-            if not FAINT_TO < x.min() <= x.max() < -FAINT_TO:
-                trusted = trusted & ((abs(x) < -FAINT_TO) | ((x < FAINT_FROM) & (x > -_HUGE)))
-        for small, large in zip(values, values, strict=True):
-            if not (passed := np.less_equal(small, large)).all():
-                trusted = trusted & passed
-        return trusted
+        signed = self._idle and not all(x.min() >= 0 for x in arguments)
+        return self._kernel(signed).on_arrays(kind)(out, *arguments)
+
+    def at(self, point: Sequence[float], precise: bool = False) -> Any:
+        """The result at one point, or None if it cannot be trusted."""
+        out, signed = self._np.zeros(self._shape), self._idle and min(point, default=0) < 0
+        try:
+            kind, run = self._kernel(signed).on_scalars(precise)
+            return out if run(out, *map(kind, map(float, point))) else None
+        except (ArithmeticError, ValueError, TypeError):  # where NumPy has an infinity or a NaN
+            return None
 
 
 class Pieces:
@@ -186,8 +197,19 @@ class Pieces:
         names = {x: Symbol(f"a{i}") for i, x in enumerate(symbols)}
         wanted = [[x.xreplace(names) for x in group] for group in (times, result.needs)]
         self._schedule = sympy.lambdify(list(names.values()), wanted, "numpy")
+        self.has_waves = any(x.has_waves for x in self._pieces)
 
-    def __call__(self, arguments: Sequence[Any], out: Any) -> Any:
+    def at(self, point: Sequence[float], precise: bool = False) -> Any:
+        try:
+            (time, *ends), needs = self._schedule(*map(float, point))
+        except OverflowError:
+            return None
+        for piece, end in zip(self._pieces, [*ends, self._np.inf], strict=True):
+            if not time >= end:  # a NaN is in no piece
+                return piece.at(point, precise) if time < end and all(needs) else None
+        return None
+
+    def __call__(self, arguments: Sequence[Any], out: Any, kind: type = float) -> Any:
         np, ((time, *ends), needs) = self._np, self._schedule(*arguments)
         left, trusted = np.ones(out.shape[-1], bool), np.zeros(out.shape[-1], bool)
         for piece, end in zip(self._pieces, [*ends, np.inf], strict=True):
@@ -195,16 +217,16 @@ class Pieces:
             left &= time >= end  # a NaN is in no piece
             if own.size:
                 part = np.zeros((*out.shape[:-1], own.size))
-                trusted[own] = piece([x[own] if x.ndim else x for x in arguments], part)
+                trusted[own] = piece([x[own] if x.ndim else x for x in arguments], part, kind)
                 out[..., own] = part
         for holds in needs:
             trusted &= holds
         return trusted
 
 
-def quick(np: Any, result: Result, symbols: Sequence[Expr]) -> Quick | Pieces | None:
+def quick_steps(np: Any, result: Result, symbols: Sequence[Expr]) -> Quick | Pieces | None:
     if isinstance(result, Composite) and result.stable:
-        return quick(np, result.stable, symbols)
+        return quick_steps(np, result.stable, symbols)
     try:
         if isinstance(result, Composite) and (len(result.pieces) > 1 or result.needs):
             return Pieces(np, result, symbols)

@@ -7,11 +7,18 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import sympy
-from sympy import Abs, Expr, Symbol
+from sympy import Abs, Expr, Float, Symbol
 
 from ..formula.result import Place
 
 Test = tuple[Expr, Expr]  # passes if the first is at most the second, so never with a NaN
+
+DIGITS = 40  # of constants, since `lambdify` may take the steps again with so many
+TINY = Float(1e-300, DIGITS)  # added to a divisor that can be 0, it gives the limit with no branch
+
+
+class Unsuited(Exception):
+    """The matrix has no short formula of this kind."""
 
 
 class Before(sympy.Function):
@@ -87,6 +94,8 @@ class Steps:
     into one of the program. With `branches`, a choice computes only the side that it takes.
     """
 
+    checks = False  # are the last four methods of use?
+
     def __init__(
         self, fresh: Callable[[str], Expr], convert: Callable[[Expr], Expr], branches: bool = False
     ) -> None:
@@ -118,11 +127,38 @@ class Steps:
         """The value, whose sums should not cancel."""
         return value
 
+    def bounded(self, value: Expr, error: Expr) -> Expr:
+        """The value, which should be far above its error, given in rounding units."""
+        return value
+
     def expect(self, test: Test) -> None:
         """Digits are lost where this fails."""
 
     def exponent(self, node: Expr) -> None:
         """Digits are lost where exp of this is near the end of the doubles."""
+
+
+class Sizes:
+    """Each value has a size, which it would have if no terms cancelled on the way to it."""
+
+    def __init__(self, steps: Steps) -> None:
+        self.steps = steps
+        self._sizes: dict[Expr, Expr] = {}
+
+    def of(self, x: Expr) -> Expr:
+        if x.is_Add or x.is_Mul:
+            return x.func(*map(self.of, x.args))
+        if x.is_Pow and x.base in self._sizes:
+            return self._sizes[x.base] ** abs(x.exp) * absolute(x.base) ** (x.exp - abs(x.exp))
+        return self._sizes.get(x, absolute(x))
+
+    def given(self, value: Expr, size: Expr) -> Expr:
+        if value.is_Symbol:
+            self._sizes[value] = self.steps.let(size, "m")
+        return value
+
+    def named(self, x: Expr, letter: str = "p") -> Expr:
+        return self.given(self.steps.let(x, letter), self.of(x))
 
 
 def tidied(steps: Sequence[Step], outputs: Sequence[Expr]) -> tuple[list[Step], list[Expr]]:

@@ -1,0 +1,160 @@
+"""Steps and their tests as one Python function, which runs on arrays or on single numbers.
+
+Its text is made of our own names and of numbers alone. An array is dropped after its last use, so
+that the next one finds its memory in the cache.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import mpmath
+from sympy import Expr, Function, Mul, S, Symbol
+
+from ..formula.result import Place
+from .flows import FAINT_FROM, FAINT_TO
+from .steps import DIGITS, Difference, Let, Test, tidied
+
+Line = Let | Difference
+
+GAIN = Symbol("gain")  # in a test, how many times more precise than doubles the numbers are
+_HUGE = 1e30  # two such gaps cannot make a difference underflow; `flows.py` tests for more gaps
+_OWN = ("exp", "log", "sin", "cos", "sqrt")  # which NumPy and math both have
+
+
+def gain(np: Any, kind: type) -> float:
+    """No more than x86 has: the functions of wider types may fall short of their last digit."""
+    return float(min(np.finfo(float).eps / np.finfo(kind).eps, 2048))
+
+
+class Kernel:
+    """Each function takes `out` and the arguments, fills `out`, and says where all tests pass."""
+
+    def __init__(
+        self,
+        np: Any,
+        names: Sequence[Expr],
+        lines: Sequence[Line],
+        cells: dict[Place, Expr],
+        tests: Sequence[Test],
+        nodes: Sequence[Expr],
+    ) -> None:
+        self._np, self._constants = np, dict[str, str]()
+        self.on_arrays, self.on_scalars = cache(self._on_arrays), cache(self._on_scalars)
+        calls = [*map(Function("in_range"), nodes), *(Function("at_most")(*x) for x in tests)]
+        kept, values = tidied(lines, [*cells.values(), *calls])
+        uses = [(f"out[{n}, {m}] = {{}}", x) for (n, m), x in zip(cells, values, strict=False)]
+        uses += [("ok = both(ok, {})", x) for x in values[len(cells) :]]
+        statements = []
+        for x in kept:
+            if isinstance(x, Let):
+                statements.append((f"{x.name} = {{}}", x.value, {x.name}))
+            elif isinstance(x, Difference):
+                call = Function("difference")(x.change, x.sizes, *x.nodes)
+                statements.append((f"{x.name}, {x.size} = {{}}", call, {x.name, x.size}))
+        born = {x: i for i, (*_, made) in enumerate(statements) for x in made}
+        # A use comes as soon as it can.
+        order = [(i, text, x) for i, (text, x, _) in enumerate(statements)]
+        order += [(max([-1, *(born.get(y, -1) for y in x.free_symbols)]), s, x) for s, x in uses]
+        order.sort(key=operator.itemgetter(0))
+        last = {y: i for i, (*_, x) in enumerate(order) for y in x.free_symbols if y in born}
+        body = ["ok = True"]
+        for i, (_, text, x) in enumerate(order):
+            body.append(text.format(self._text(x)))
+            body += [f"del {y}" for y in x.free_symbols if last.get(y) == i]
+        body.append("return both(ok, finite(out))")
+        header = f"def run({', '.join(['out', *map(str, names)])}):"
+        self._code = compile("\n    ".join([header, *body]), "<lambdify>", "exec")
+
+    def _text(self, x: Expr) -> str:
+        text = self._text
+        if x.is_Symbol:
+            return str(x.name)
+        if not x.args:  # a number has a name, so that it can have the type of the arguments
+            return self._constants.setdefault(str(x.evalf(DIGITS)), f"k{len(self._constants)}")
+        if x.is_Add:
+            minus = [-y for y in x.args if y.as_coeff_Mul()[0] < 0]
+            plus = [y for y in x.args if y.as_coeff_Mul()[0] >= 0] or [-minus.pop()]
+            return f"({' - '.join([' + '.join(map(text, plus)), *map(text, minus)])})"
+        if x.is_Mul or (x.is_Pow and x.exp < 0):
+            factors = Mul.make_args(x)
+            below = [y.base**-y.exp for y in factors if y.is_Pow and y.exp < 0]
+            above = [y for y in factors if not (y.is_Pow and y.exp < 0)] or [S.One]
+            return f"({'/'.join(['*'.join(map(text, above)), *map(text, below)])})"
+        if x.is_Pow:
+            base = text(x.base) if x.exp.is_Integer else f"sqrt({text(x.base)})"
+            return base if x.exp.p == 1 else f"({base}**{x.exp.p})"
+        return f"{x.func.__name__}({', '.join(map(text, x.args))})"
+
+    def _bound(self, kind: type, module: Any, functions: dict[str, Any]) -> Callable[..., Any]:
+        scope = {name: kind(x) for x, name in self._constants.items()}
+        scope |= {x: getattr(module, x) for x in _OWN} | {"Abs": abs} | functions
+        scope |= {"Expm1": module.expm1, "quotient": operator.floordiv, "remainder": operator.mod}
+        exec(self._code, scope)
+        return scope["run"]
+
+    def _on_arrays(self, kind: type) -> Callable[..., Any]:
+        from .differences import _difference  # it needs NumPy
+
+        np = self._np
+
+        # Most tests pass at all points, which is quicker to see than where they pass.
+        def in_range(x: Any) -> Any:
+            if np.finfo(kind).minexp < np.finfo(float).minexp:  # what is faint here is 0 in doubles
+                return (x < -FAINT_TO) & (x > -_HUGE)
+            return bool(FAINT_TO < x.min() <= x.max() < -FAINT_TO) or _in_range(x)
+
+        def both(ok: Any, passed: Any) -> Any:
+            return passed if ok is True else ok if passed is True else ok & passed
+
+        functions = {
+            "difference": _difference,
+            "Before": lambda a, b, x, y: np.where(a < b, x, y),
+            "Larger": np.maximum,
+            "in_range": in_range,
+            "at_most": operator.le,
+            "both": both,
+            "finite": lambda out: math.isfinite(out.sum()) or np.isfinite(out).all(axis=(0, 1)),
+            "gain": gain(np, kind),
+        }
+        return self._bound(np.dtype(kind).type, np, functions)
+
+    def _on_scalars(self, precise: bool) -> tuple[type, Callable[..., Any]]:
+        """The type of the arguments, and a function that raises an error where NumPy would warn."""
+        from .differences import _divided
+
+        module: Any = math
+        np, kind = self._np, float
+        if precise:
+            module = mpmath.MPContext()  # our own, so that no thread changes its precision
+            module.dps, kind = DIGITS, module.mpf
+
+        def difference(change: float, size: float, *nodes: float) -> tuple[float, float]:
+            gap = nodes[-1] - nodes[0]
+            if gap and size / abs(gap) < 1000 * change / gap:
+                return change / gap, size / abs(gap)
+            if precise:  # the series is for doubles
+                raise ArithmeticError
+            with np.errstate(all="ignore"):
+                return (float(_divided(np.array(nodes)[:, None])[0]),) * 2
+
+        functions = {
+            "difference": difference,
+            "Before": lambda a, b, x, y: x if a < b else y,
+            "Larger": lambda a, b: a if a > b or math.isnan(a) else b,
+            "in_range": _in_range,
+            "at_most": operator.le,
+            "both": operator.and_,
+            "finite": lambda out: math.isfinite(sum(out.ravel().tolist())),
+            "gain": 10.0 ** (DIGITS - 17) if precise else 1.0,
+        }
+        return kind, self._bound(kind, module, functions)
+
+
+def _in_range(x: Any) -> Any:
+    """Is exp(x) far from the ends of the doubles, or else 0?"""
+    return (abs(x) < -FAINT_TO) | ((x < FAINT_FROM) & (x > -_HUGE))
