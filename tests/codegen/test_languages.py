@@ -161,7 +161,7 @@ def test_a_complex_periodic_state(language):
 
 def test_the_comment_tells_states_from_outputs():
     code = tm.solve("x' = -k*x; C = x/V").write("c", entry="C")
-    assert "of 1 linear differential equation." in code and "outputs that follow are C." in code
+    assert "of 1 linear differential equation." in code and "Compute the output C" in code
     assert "of 1 linear recurrence." in tm.solve("x(n+1) = a*x(n) + 1").code("c")
 
 

@@ -86,11 +86,15 @@ def comment(plan: Plan, usage: str = "", first: int = 0) -> list[str]:
             "sum": f"the sum over {x} from 0 to {text(end - 1)} of {what}",
             "limit": f"the limit, as {x} grows, of {what}",
         }[kind]
-    part = f"entry {[n + first for n in plan.index(plan.entry)]} of " if plan.entry else ""
-    paragraphs = [f"Compute {part}{what}. Indices count from {first}."]
-    if names := [harmless(x) for x in caption.states or ()]:
-        outputs = f" The outputs that follow are {', '.join(names[rows:])}." * bool(caption.outputs)
-        paragraphs.append(f"The states are {', '.join(names[:rows])}.{outputs}")
+    names = [harmless(x) for x in caption.states or ()]
+    if plan.entry and names and caption.is_column:
+        kind = "state" if plan.entry[0] < rows else "output"
+        paragraphs = [f"Compute the {kind} {names[plan.entry[0]]} in {what}."]
+    else:
+        part = f"entry {[n + first for n in plan.index(plan.entry)]} of " if plan.entry else ""
+        paragraphs = [f"Compute {part}{what}. Indices count from {first}."]
+        if names:
+            paragraphs.append(f"The states are {', '.join(names[:rows])}.")
     uses = Counter(x.name for x in plan.arguments)
     renamed = [
         f"{safe} stands for {f'the {kind_of(x)} ' * (uses[x.name] > 1)}{harmless(x.name)}"
@@ -119,7 +123,10 @@ def comment(plan: Plan, usage: str = "", first: int = 0) -> list[str]:
         paragraphs.append(
             f"The code is real, so it needs {', '.join(needs)}. Elsewhere, use lambdify."
         )
-    paragraphs += [x.replace("t*B", f"t*{matrix}") for x in _accuracy(plan)]
+    accuracy = [x.replace("t*B", f"t*{matrix}") for x in _accuracy(plan)]
+    if caption.f is None and any(f"t*{matrix}" in x for x in accuracy):
+        accuracy[-1] += f" {matrix} is the matrix of the equations."
+    paragraphs += accuracy
     paragraphs += [usage] * bool(usage)
     inert = (re.sub(r'[^ -~]|["?\\]|/\*|\*/', lambda x: harmless(x[0]), x) for x in paragraphs)
     blocks = (textwrap.wrap(x, _WIDTH, break_long_words=False) for x in inert)
