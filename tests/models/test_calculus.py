@@ -218,3 +218,21 @@ def test_decimal_formulas_are_real_and_right(steps, A):
     assert not formula.has(sp.I, sp.RootSum)
     wanted = mp(A) ** 2 if steps else mpmath.expm(2 * mp(A))
     assert agrees(formula.subs("t", 2), wanted)
+
+
+@pytest.mark.parametrize(
+    ("equations", "name", "limit"),
+    [
+        ("x' = 1 - 2*x; y' = x - 3*y; x(0) = 3; y(0) = 1; r = x/y", "r", 3),  # x = 3y at rest
+        ("x' = -2*t*x; x(0) = 1", "x", 0),  # exp(-t²)
+        ("x' = 1/(1 + t)^2; x(0) = 0", "x", 1),  # 1 - 1/(1 + t)
+    ],
+)
+def test_the_long_run_of_what_is_no_sum_of_exponentials(equations, name, limit):
+    assert tm.solve(equations).subs("t=oo")[name] == limit
+
+
+@pytest.mark.parametrize(("slope", "verb"), [("1/(1 + t)", "diverges"), ("cos(t)*x", "oscillates")])
+def test_a_varying_equation_without_a_long_run(slope, verb):
+    with pytest.raises(tm.DomainError, match=verb):
+        tm.solve(f"x' = {slope}; x(0) = 1").subs("t=oo")
