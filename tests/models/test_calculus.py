@@ -236,3 +236,10 @@ def test_the_long_run_of_what_is_no_sum_of_exponentials(equations, name, limit):
 def test_a_varying_equation_without_a_long_run(slope, verb):
     with pytest.raises(tm.DomainError, match=verb):
         tm.solve(f"x' = {slope}; x(0) = 1").subs("t=oo")
+
+
+def test_the_integral_of_an_integral_that_starts_late():
+    t, k, s = sp.symbols("t k s")
+    F = tm.decompose([[-k]]).exp(t - 2).integrate().integrate()
+    once = sp.integrate(sp.exp(-3 * (s - 2)), (s, 0, t))
+    assert abs(F.evalf(20, {k: 3, t: 1})[0] - sp.integrate(once, (t, 0, 1))) < 1e-15

@@ -66,6 +66,10 @@ def _of_formula(formula: Formula, t: Expr, steps: bool, caption: Caption) -> Res
         raise _refusal(t, f"it is no plain exponential or power; {_FIRST}")
     if (speed := clock.diff(t)).has(t):
         raise _refusal(t, f"its exponent is not linear in {t}")
+    if speed == 0:  # a constant, such as the lower end of an earlier integral
+        parts = Parts()
+        cells = cells_of(t * parts.add(formula))
+        return Composite(formula.shape, caption, parts, [Piece(cells)])
     start = clock.xreplace({t: S.Zero})
     A: Entries = source.entries
     if steps and speed != 1:
