@@ -10,6 +10,7 @@ from sympy import Function, Symbol, diag
 
 import trimat_sym as tm
 from trimat_sym.cli import main
+from trimat_sym.numerics import kernels
 
 PIECES = (
     r"""[ ] ( ) { } , ; : = + - * / ^ ** . % # " ' \ & | _ 0 1 2 9 0,5 1e9 a b_1 e I j λ ² exp log
@@ -82,7 +83,28 @@ def test_nothing_in_the_package_evaluates_text():
     banned = {"eval", "exec", "sympify", "parse_expr", "parse_latex", "S", "__import__"}
     for path in (ROOT / "trimat_sym").rglob("*.py"):
         calls = (x.func for x in ast.walk(ast.parse(path.read_bytes())) if isinstance(x, ast.Call))
-        assert banned.isdisjoint(getattr(x, "id", getattr(x, "attr", "")) for x in calls), path
+        found = [
+            name for x in calls if (name := getattr(x, "id", getattr(x, "attr", ""))) in banned
+        ]
+        # lambdify compiles its own steps; the next test holds users' names out of them.
+        assert found == (["exec"] if path.name == "kernels.py" else []), path
+
+
+def test_no_name_of_a_user_is_compiled_by_lambdify(tmp_path, monkeypatch):
+    compiled = []
+
+    def watched(source, *rest):
+        compiled.append(source)
+        return compile(source, *rest)
+
+    monkeypatch.setattr(kernels, "compile", watched, raising=False)
+    rate = Symbol(f"open({str(tmp_path / 'ran')!r}, 'w')")
+    P = tm.decompose([[-rate, 0], [rate, 0]]).exp("clock").lambdify(["clock", rate])
+    assert P([1.0], 2.0)[0, 0, 0] == pytest.approx(0.1353352832366127) == P(1, 2)[0, 0]
+    assert compiled and not any("open" in x or "clock" in x for x in compiled)
+    assert not list(tmp_path.iterdir())
+    with pytest.raises(AssertionError, match="was not renamed"):
+        kernels.Kernel(None, [], [], {(0, 0): rate}, [], [])
 
 
 def test_a_string_in_a_list_is_not_run(tmp_path):

@@ -11,7 +11,7 @@ from functools import reduce
 from math import factorial
 from typing import NamedTuple
 
-from sympy import Add, Expr, Float, S, exp
+from sympy import Add, Expr, Float, Integer, Rational, S, exp
 
 from ..formula.result import Flow, Place
 from .paths import Paths, Terms
@@ -71,7 +71,7 @@ def by_paths(flow: Flow, places: Sequence[Place], steps: Steps) -> ByPaths | Non
             cells, {x: steps.let(sizes[x], "m") for x in parted}, _largest(paths.entries()), steps
         )
     # The rounding of a node matters only while its exponential is not 0.
-    drifts = [absolute(Larger(real.nodes[i], S(FAINT_FROM))) for i in indices if i >= 0]
+    drifts = [absolute(Larger(real.nodes[i], Integer(FAINT_FROM))) for i in indices if i >= 0]
     drift = steps.let(Add(1, *drifts, *waves.drifts))
     errors = {place: drift * size for place, size in sizes.items()}
     return ByPaths(cells, tests + list(dict.fromkeys(waves.tests)), {"waves"}, errors)
@@ -114,7 +114,7 @@ def _slope(steps: Steps, gap: Expr, first: Expr, second: Expr) -> Expr:
 def _in_range(nodes: list[Expr], order: int) -> list[Test]:
     """No node is faint, and no product of gaps is so large that it makes a difference faint."""
     nodes = [x for x in nodes if x != 0]
-    middle, radius = S(FAINT_FROM + FAINT_TO) / 2, S(FAINT_TO - FAINT_FROM) / 2
+    middle, radius = Rational(FAINT_FROM + FAINT_TO, 2), Rational(FAINT_TO - FAINT_FROM, 2)
     tests = [(radius, absolute(x - middle)) for x in nodes]
     return [*tests, (-Add(*nodes), Float(10.0 ** (100 // order)))] if nodes else []
 

@@ -1,13 +1,15 @@
 """Steps and their tests as one Python function, which runs on arrays or on single numbers.
 
-Its text is made of our own names and of numbers alone. An array is dropped after its last use, so
-that the next one finds its memory in the cache.
+This is the one place where we compile text. It holds only names that the steps made up, such as a0
+and e1, and the functions listed here; `_text` refuses any other. An array is dropped after its last
+use, so that the next one finds its memory in the cache.
 """
 
 from __future__ import annotations
 
 import math
 import operator
+import re
 from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
@@ -24,6 +26,8 @@ Line = Let | Difference
 GAIN = Symbol("gain")  # in a test, how many times more precise than doubles the numbers are
 _HUGE = 1e30  # two such gaps cannot make a difference underflow; `flows.py` tests for more gaps
 _OWN = ("exp", "log", "sin", "cos", "sqrt")  # which NumPy and math both have
+_CALLED = {*_OWN, *"Abs Expm1 quotient remainder difference Before Larger in_range at_most".split()}
+_MADE_UP = re.compile(r"[a-z]+[0-9]+|gain")
 
 
 def gain(np: Any, kind: type) -> float:
@@ -73,6 +77,8 @@ class Kernel:
     def _text(self, x: Expr) -> str:
         text = self._text
         if x.is_Symbol:
+            if not _MADE_UP.fullmatch(x.name):
+                raise AssertionError(f"the symbol {x.name!r} was not renamed")
             return str(x.name)
         if not x.args:  # a number has a name, so that it can have the type of the arguments
             return self._constants.setdefault(str(x.evalf(DIGITS)), f"k{len(self._constants)}")
@@ -88,6 +94,8 @@ class Kernel:
         if x.is_Pow:
             base = text(x.base) if x.exp.is_Integer else f"sqrt({text(x.base)})"
             return base if x.exp.p == 1 else f"({base}**{x.exp.p})"
+        if x.func.__name__ not in _CALLED:
+            raise AssertionError(f"{x.func.__name__!r} is no function of the steps")
         return f"{x.func.__name__}({', '.join(map(text, x.args))})"
 
     def _bound(self, kind: type, module: Any, functions: dict[str, Any]) -> Callable[..., Any]:

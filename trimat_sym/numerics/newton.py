@@ -14,10 +14,10 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from sympy import QQ, Dummy, Expr, S
-from sympy.polys.matrices import DomainMatrix
 
 from ..formula.result import Place
 from ..spectrum.spectrum import Spectrum
+from ..symbolic.constructors import DomainMatrix
 from ..symbolic.elimination import is_small
 
 Form = list[tuple[Expr, Expr]]  # each eigenvalue xₖ, with the entry of the product before it
@@ -89,7 +89,7 @@ def factored(spectrum: Spectrum, block: Sequence[int]) -> list[Factor] | None:
 
 def _rational_block(spectrum: Spectrum, block: Sequence[int]) -> DomainMatrix | None:
     entries, d = spectrum.source.for_doubles(), len(block)
-    if d > _MOST_STATES:
+    if d > _MOST_STATES or DomainMatrix is None:
         return None
     rows = [[entries.get((n, m), S.Zero) for m in block] for n in block]
     symbols = sorted(set().union(*(x.free_symbols for row in rows for x in row)), key=str)

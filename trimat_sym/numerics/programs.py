@@ -184,7 +184,7 @@ def _by_modes(
             return None
     time, cells = steps.let(steps.convert(flow.time)), {}
     for (n, m), found in terms.items():
-        summands = [S(int(n == m))]
+        summands = [S.One if n == m else S.Zero]
         for c, rate, _ in (x for x in found if x[1] != 0):
             node = steps.let(time * steps.convert(rate), "x")
             steps.exponent(node)
