@@ -133,3 +133,12 @@ def test_a_second_function_repeats_no_step(steps):
 def test_an_entry_costs_only_what_it_depends_on(steps):
     tm.decompose(tm.generic(12)).exp(t)[6, 5]
     assert steps == [(6, 5), (6, 5)]
+
+
+@pytest.mark.parametrize("rows", ["[-1 2 0; 5 -2 0; 1 0 -5]", "[-3 1 2; 1 -1 0; 1 0 -2]"])
+def test_projectors_at_the_roots_of_a_loop(rows):
+    B, D = tm.read_matrix(rows), tm.decompose(rows)
+    projectors = [D.projector(k).evalf(30) for k in range(3)]
+    assert (sum(projectors[1:], projectors[0]) - eye(3)).norm() < 1e-25
+    for value, E in zip(D.eigenvalues, projectors, strict=True):
+        assert (B * E - value.evalf(30) * E).norm() < 1e-25

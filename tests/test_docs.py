@@ -111,7 +111,8 @@ def test_each_example_is_in_the_index():
 
 def results(notebook):
     outputs = (x for cell in notebook.cells for x in cell.get("outputs", ()))
-    return [x["data"]["text/plain"] for x in outputs if x.output_type == "execute_result"]
+    shown = (x["data"] for x in outputs if x.output_type == "execute_result")
+    return [(x["text/plain"], x.get("text/latex")) for x in shown]
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda x: x.name)

@@ -212,3 +212,18 @@ def test_commands(trimat, tmp_path):
 def test_a_familys_result_displays_as_a_formula():
     shown = tm.family("b(n,n) = -n*mu; b(n,n-1) = n*mu", first=0).exp("t")._repr_latex_()
     assert shown.startswith("$$") and r"\binom{n}{m}" in shown and "align*" not in shown
+
+
+def test_values_go_into_a_familys_rules():
+    G = tm.family("b(n,n) = -n*mu; b(n,n-1) = n*mu", first=0).subs("mu=2")
+    assert G.matrix(3).tolist() == [[0, 0, 0], [2, -2, 0], [0, 4, -4]]
+
+
+def test_two_bands_whose_eigenvectors_are_hypergeometric():
+    """The square of the death process."""
+    G = tm.family("b(n,n) = n^2; b(n,n-1) = -n*(2*n-1); b(n,n-2) = n*(n-1)", first=0)
+    row, column = sp.symbols("row column")
+    formula, cube = G.power(3)[row, column], G.matrix(7) ** 3
+    for i in range(7):
+        for j in range(i + 1):
+            assert formula.subs({row: i, column: j}).doit() == cube[i, j]
