@@ -8,7 +8,7 @@ from sympy import Function, Matrix, Rational, Symbol, cosh, exp, sinh
 
 import trimat_sym as tm
 from trimat_sym.formula.formula import Formula
-from trimat_sym.theorems import setting
+from trimat_sym.theorems import checking, setting
 
 
 def statuses(report):
@@ -203,3 +203,20 @@ def test_a_statement_about_the_wrong_matrix_is_not_proved(monkeypatch):
 
     monkeypatch.setattr(setting, "analyse", misread)
     assert statuses(tm.verify("[a 0; 1 b]", only="3.3")) == {"3.3": "undecided"}
+
+
+@pytest.mark.parametrize("errors", [{(2, 1, 0): 1}, {(2, 1, 0): 1, (2, 1, 1): -1}])
+def test_the_second_method_sees_a_wrong_theta(monkeypatch, errors):
+    """Also where the errors in a row add up to 0."""
+    honest = checking.theta_doubt
+
+    def doubt(s):
+        wrong = s.table | {
+            key: s.field.convert(s.field.to_sympy(s.table[key]) + x) for key, x in errors.items()
+        }
+        monkeypatch.setitem(vars(s), "table", wrong)
+        return honest(s)
+
+    monkeypatch.setattr(checking, "theta_doubt", doubt)
+    (check,) = tm.verify("[1 0 0; 2 3 0; 4 5 6]", only="3.3").checks
+    assert check.status == "undecided" and "differs from the projectors" in repr(check)

@@ -16,7 +16,7 @@ from ..support.errors import TrimatError
 from ..symbolic.assumptions import NONE, Assumptions
 from ..symbolic.balls import Evaluator, precision
 from .points import ordinary_points, telling_points
-from .second_method import Point, balls, function_at, projector
+from .second_method import Point, balls, function_at, projected
 from .setting import Setting
 
 _BITS = (256, 2048)
@@ -121,11 +121,16 @@ def theta_doubt(s: Setting) -> str:
                 continue
             value = Evaluator(point, sampling=True)
             eigenvalues = {kind: A[k, k] for k, kind in enumerate(kinds)}
-            sums = {kind: acb_mat(s.d, s.d) for kind in eigenvalues}
+            # Whole projectors would take d⁵ steps. These entries are independent over the
+            # algebraic numbers (Lindemann), so errors in a row cannot cancel at a rational point.
+            probe = [acb(arb(m + 2).sqrt().exp()) for m in range(s.d)]
+            vector = acb_mat(s.d, 1, probe)
+            sums = {kind: acb_mat(s.d, 1) for kind in eigenvalues}
             for (n, k, m), x in theta.items():
-                sums[kinds[k]][n, m] += value(x)
+                sums[kinds[k]][n, 0] += value(x) * probe[m]
             for kind, own in eigenvalues.items():
-                true = projector(A, own, [x for j, x in eigenvalues.items() if j != kind])
+                others = [x for j, x in eigenvalues.items() if j != kind]
+                true = projected(A, own, others, vector)
                 if not sums[kind].overlaps(true):
                     return "θ differs from the projectors that matrix products give"
                 compared |= all(map(_agree, sums[kind].entries(), true.entries()))

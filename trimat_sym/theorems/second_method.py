@@ -77,12 +77,11 @@ def function_at(
     return _if_finite(_hermite(A, nodes, series))
 
 
-def projector(A: acb_mat, own: acb, others: Sequence[acb]) -> acb_mat:
-    """Lagrange's Π (A − μ) / (λ − μ), for a diagonalisable A."""
-    product = one = A**0
+def projected(A: acb_mat, own: acb, others: Sequence[acb], vector: acb_mat) -> acb_mat:
+    """Lagrange's projector Π (A − μ) / (λ − μ) times a vector, for a diagonalisable A."""
     for other in others:
-        product = product * (A - one * other) * (1 / (own - other))
-    return product
+        vector = (A * vector - vector * other) * (1 / (own - other))
+    return vector
 
 
 def _hermite(A: acb_mat, nodes: list[Node], series: list[list[acb]]) -> acb_mat:
