@@ -113,7 +113,9 @@ def _ratio(ours: Figures, peers: list[Figures]) -> str:
 
 def _cell(figures: Figures) -> str:
     failure = figures.get("failure")
-    return f"over {CAP}" if failure == CAPPED else failure or short(figures["seconds"])
+    return (
+        f"over {CAP}" if failure == CAPPED else (failure or short(figures["seconds"])).split(":")[0]
+    )
 
 
 def main() -> None:

@@ -49,7 +49,7 @@ def main() -> None:
         found, reached = run_job(ours, name, size), 1
         while "failure" not in (baseline := run_job(by_cancel, name, reached + 1, seconds=CAP)):
             reached += 1
-            if not (baseline["proved"] and found["proved"]):
+            if not (baseline["proved"] and found.get("proved")):
                 raise AssertionError(f"Cor. 3.3 is not proved for {name}")
         rows.append([f"{name}({size})", short(found["seconds"]), found["megabytes"], reached])
     header = ["matrix", "trimat, s", "peak MB", f"largest d for plain SymPy in {CAP} s"]
