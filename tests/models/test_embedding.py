@@ -204,3 +204,18 @@ def test_a_refused_power_reports_no_repair(trimat):
 def test_a_probability_of_zero_that_no_rates_give(P, reason):
     verdict = tm.embedding(P)
     assert verdict.embeddable is False and reason in verdict.reason
+
+
+@pytest.mark.parametrize(
+    ("table", "verdict"),
+    [
+        ("[.2 .8; .7 .3]", "Not embeddable"),  # det exp(B) = exp(trace B) is positive
+        ("[.5 .5; .5 .5]", "Not embeddable"),
+        ("[.1 .8 .1; .7 .2 .1; .2 .3 .5]", "Not embeddable"),
+        ("[.2 .799; .7 .3]", "row 1 sums to 0.999"),
+    ],
+)
+def test_a_table_with_no_real_logarithm_still_gets_its_verdict(trimat, table, verdict):
+    said = trimat("generator", table).err
+    assert verdict in said
+    assert said.count("an eigenvalue is") == 1

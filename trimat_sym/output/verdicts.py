@@ -24,7 +24,12 @@ def write_verdict(verdict: Verdict, request: Request) -> str:
             raise UndecidedError(verdict.reason)
         repairable = relevant and not verdict.P.symbols
         advice = f"; {option('repair', True)} looks for a generator whose table is near P"
-        raise DomainError(f"{verdict.failure}{advice * repairable}")
+        # The reason holds the verdict, and repeats the failure if P is a transition matrix.
+        message = str(verdict.failure)
+        if relevant:
+            reason = verdict.reason.removesuffix(".")
+            message = reason if message in reason else f"{message}. {reason}"
+        raise DomainError(f"{message}{advice * repairable}")
     result, assumptions = verdict.recovered
     write, embeddable = Strings(result.symbols), verdict.embeddable
     fields: dict[str, Any] = {"assumptions": list(map(write, assumptions))}
