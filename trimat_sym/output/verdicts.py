@@ -24,11 +24,13 @@ def write_verdict(verdict: Verdict, request: Request) -> str:
             raise UndecidedError(verdict.reason)
         repairable = relevant and not verdict.P.symbols
         advice = f"; {option('repair', True)} looks for a generator whose table is near P"
-        # The reason holds the verdict, and repeats the failure if P is a transition matrix.
-        message = str(verdict.failure)
-        if relevant:
-            reason = verdict.reason.removesuffix(".")
-            message = reason if message in reason else f"{message}. {reason}"
+        reason = verdict.reason.removesuffix(".")
+        if not relevant:
+            message = str(verdict.failure)
+        elif verdict.sums.fault:  # then the reason speaks only of the sums
+            message = f"{verdict.failure}. {reason}"
+        else:
+            message = reason
         raise DomainError(f"{message}{advice * repairable}")
     result, assumptions = verdict.recovered
     write, embeddable = Strings(result.symbols), verdict.embeddable
